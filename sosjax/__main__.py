@@ -1,0 +1,3 @@
+from sosjax.cli import main
+
+main()

@@ -1,0 +1,47 @@
+"""The `sosjax` command. Commands import what they need when they run, so `--help` stays quick."""
+
+import sys
+
+import typer
+
+from sosjax.errors import InputError
+from sosjax.version import __version__
+
+app = typer.Typer(
+    help="Run, tune and statistically compare stochastic optimisers.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"sosjax {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: bool = typer.Option(
+        False, "--version", callback=_print_version, is_eager=True, help="Print the version."
+    ),
+) -> None:
+    pass
+
+
+# Commands
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one command, turning bad input into a message and exit status 2."""
+    try:
+        app(arguments, prog_name="sosjax")
+    except ValueError as error:
+        import sosstats
+
+        if not isinstance(error, InputError | sosstats.StatisticsError):
+            raise
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

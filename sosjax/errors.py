@@ -1,0 +1,21 @@
+"""The error raised for bad input, and the wording shared by its messages."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+_MOST_CHOICES_LISTED = 16
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and the fix; the command line exits with status 2."""
+
+
+def suggest(word: object, choices: Iterable[object]) -> str:
+    """A sentence that offers the nearest of `choices`, or lists them when none is near."""
+    names = [str(choice) for choice in choices]
+    by_lower_case = {name.lower(): name for name in names}
+    nearest = get_close_matches(str(word).lower(), by_lower_case, n=1)
+    if nearest:
+        return f"Did you mean '{by_lower_case[nearest[0]]}'?"
+    more = ", ..." if len(names) > _MOST_CHOICES_LISTED else "."
+    return f"Choose from: {', '.join(names[:_MOST_CHOICES_LISTED])}{more}"

@@ -1,0 +1,33 @@
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+REFERENCE = Path(__file__).parents[2] / "shared" / "reference"
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture(scope="session")
+def reference():
+    """Reference data that may not be redistributed; tests that need it skip where it is absent."""
+    if not REFERENCE.is_dir():
+        pytest.skip("the reference folder ../shared is not beside the checkout")
+    return REFERENCE
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a sosjax command in this process."""
+    from sosjax.cli import main
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return Outcome(stop.value.code or 0, *capsys.readouterr())
+
+    return run
