@@ -1,0 +1,6 @@
+"""Finished runs: our own results files, other people's results, and exports."""
+
+from sosjax.results.importers import read
+from sosjax.results.model import ProblemInfo, Results, Series
+
+__all__ = ["ProblemInfo", "Results", "Series", "read"]

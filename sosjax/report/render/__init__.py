@@ -1,0 +1,1 @@
+"""Renderers: each turns a `Layout` into one output format and escapes its text."""
