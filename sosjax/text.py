@@ -45,7 +45,7 @@ def _decode(data: bytes, path: str | PathLike[str]) -> str:
     except UnicodeDecodeError as error:
         if marked:
             raise InputError(
-                f"{path} starts as {marked} text but is damaged at byte {error.start}. Save it again as UTF-8."
+                f"{path} starts as {marked} text but is damaged at byte {error.start}. Save it as UTF-8."
             ) from None
         line = data.count(b"\n", 0, error.start)
     if b"\0" in data:

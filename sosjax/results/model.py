@@ -1,7 +1,10 @@
 """`Results`: finished runs, whether they come from a results file or from another program."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+import html
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,6 +28,14 @@ class ProblemInfo:
     maximise: bool = False
     generated: bool = False
 
+    @property
+    def title(self) -> str:
+        """The name for readers: `f9` for a bare number, and marked if the instance is not the official one."""
+        return ("f" if self.name.isdigit() else "") + self.name + (" (generated)" if self.generated else "")
+
+    def __str__(self) -> str:
+        return f"{self.title} (D={self.dimension})" if self.dimension else self.title
+
 
 class Series(NamedTuple):
     """A curve per run: `values[i, j]` belongs to run `runs[i]` at `at[j]`."""
@@ -32,6 +43,11 @@ class Series(NamedTuple):
     at: np.ndarray
     values: np.ndarray
     runs: np.ndarray
+
+    def best_after(self, evaluations: np.ndarray, *, before_any: float = np.inf) -> np.ndarray:
+        """Each run's last recorded value at or before each of `evaluations`; it never looks ahead."""
+        columns = np.searchsorted(self.at, evaluations, side="right") - 1
+        return np.where(columns >= 0, self.values[:, columns], before_any)
 
 
 # (quantity, algorithm, problem, dimension) -> the stored curves, or None where there are none.
@@ -56,8 +72,12 @@ class Results:
     @property
     def algorithms(self) -> list[str]:
         """Labels of the configurations that have finished runs, in the study's order."""
+        return list(self._labels)
+
+    @cached_property
+    def _labels(self) -> dict[str, None]:
         present = dict.fromkeys(self._runs["algorithm"].unique())
-        return list({label: None for label in self.parameters if label in present} | present)
+        return {label: None for label in self.parameters if label in present} | present
 
     @property
     def complete(self) -> bool:
@@ -76,6 +96,38 @@ class Results:
         """A row per configuration, indexed by label, with `name`, `correction` and its parameters."""
         labels = pd.Index(list(self.parameters), name="algorithm")
         return pd.DataFrame(list(self.parameters.values()), index=labels)
+
+    def select(
+        self,
+        *,
+        algorithms: Iterable[str] | None = None,
+        problems: Iterable[str] | None = None,
+        dimensions: Iterable[int] | None = None,
+    ) -> "Results":
+        """Only these algorithms, problems and dimensions, in the order given. Names may be patterns (`de/*`)."""
+        if algorithms is None and problems is None and dimensions is None:
+            return self
+        labels = _matching("algorithm", algorithms, self.algorithms)
+        names = _matching("problem", problems, [p.name for p in self.problems])
+        wanted_sizes = None if dimensions is None else map(str, np.atleast_1d(np.array(dimensions)))
+        sizes = _matching("dimension", wanted_sizes, [str(p.dimension) for p in self.problems])
+        kept = [p for p in self.problems if p.name in names and str(p.dimension) in sizes]
+        if problems is not None or dimensions is not None:
+            kept.sort(key=lambda p: (sizes.index(str(p.dimension)), names.index(p.name)))
+        runs = self._runs[
+            self._runs["algorithm"].isin(labels)
+            & self._runs["problem"].isin(names)
+            & self._runs["dimension"].isin([p.dimension for p in kept])
+        ]
+        if runs.empty:
+            raise InputError("No run is left by this choice of algorithms, problems and dimensions.")
+        position = runs["algorithm"].map({label: i for i, label in enumerate(labels)}).to_numpy(int)
+        runs = runs.iloc[np.argsort(position, kind="stable")].reset_index(drop=True)
+        categories = runs.select_dtypes("category")
+        runs = runs.assign(**{name: runs[name].cat.remove_unused_categories() for name in categories})
+        parameters = {label: self.parameters.get(label, {}) for label in labels} if self.parameters else {}
+        planned = None if self.planned_runs is None else self.planned_runs - len(self) + len(runs)
+        return replace(self, _runs=runs, problems=kept, parameters=parameters, planned_runs=planned)
 
     def problem(self, name: str | None = None, dimension: int | None = None) -> ProblemInfo:
         """The one problem with this name and dimension; either may be left out if there is no choice."""
@@ -109,7 +161,12 @@ class Results:
         return self._series("target_hits", algorithm, self.problem(problem, dimension))
 
     def diversity(
-        self, algorithm: str, problem: str | None = None, dimension: int | None = None, *, of: str = "population"
+        self,
+        algorithm: str,
+        problem: str | None = None,
+        dimension: int | None = None,
+        *,
+        of: str = "population",
     ) -> Series:
         """Diversity of the `population` or of its `fitness` at each checkpoint, if the study recorded it."""
         if of not in ("population", "fitness"):
@@ -117,7 +174,7 @@ class Results:
         return self._series(f"{of}_diversity", algorithm, self.problem(problem, dimension))
 
     def _series(self, quantity: str, algorithm: str, info: ProblemInfo) -> Series:
-        if algorithm not in self.parameters and algorithm not in self.algorithms:
+        if algorithm not in self.parameters and algorithm not in self._labels:
             raise InputError(f"No algorithm is labelled '{algorithm}'. {suggest(algorithm, self.algorithms)}")
         series = self._read(quantity, algorithm, info.name, info.dimension) if self._read else None
         if series is None:
@@ -133,6 +190,30 @@ class Results:
             f"<Results: {len(self):,} runs{state}, {len(self.algorithms):,} algorithms, "
             f"{len(self.problems):,} problems>"
         )
+
+    def _repr_html_(self) -> str:
+        keys = ["problem", "dimension", "algorithm"]
+        measure = "error" if self._runs["error"].notna().all() else "fitness"
+        with np.errstate(invalid="ignore"):
+            groups = self._runs.groupby(keys, observed=True, sort=False)[measure]
+            summary = groups.agg(runs="size", min="min", median="median", max="max").reset_index()
+        table = summary.to_html(index=False, max_rows=20, float_format="{:.4g}".format)
+        return f"<p>{html.escape(repr(self)[1:-1])}; final {measure}</p>{table}"
+
+
+def _matching(kind: str, wanted: Iterable[str] | None, present: Iterable[str]) -> list[str]:
+    """The names that each of `wanted` matches, exactly if any does, else as a pattern."""
+    names = dict.fromkeys(present)
+    if wanted is None:
+        return list(names)
+    found: dict[str, None] = {}
+    for pattern in map(str, [wanted] if isinstance(wanted, str) else wanted):
+        matches = [pattern] if pattern in names else [n for n in names if fnmatchcase(n, pattern)]
+        matches = matches or [n for n in names if n.isdigit() and f"f{n}" == pattern]
+        if not matches:
+            raise InputError(f"These results have no {kind} '{pattern}'. {suggest(pattern, names)}")
+        found |= dict.fromkeys(matches)
+    return list(found)
 
 
 _HOW_TO_RECORD = {

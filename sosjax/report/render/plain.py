@@ -71,7 +71,7 @@ def _escape(words: str) -> str:
 
 
 def json_records(frame: pd.DataFrame) -> str:
-    """Strict JSON, an object a row: a missing value is null, and infinities are "Infinity" and "-Infinity"."""
+    """Strict JSON, an object a row: a missing value is null, and an infinite one "Infinity"."""
     names = [str(name) for name in frame.columns]
     records = (
         json.dumps(dict(zip(names, map(_json_value, row), strict=True)), ensure_ascii=False, default=str)

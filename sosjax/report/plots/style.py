@@ -1,0 +1,140 @@
+"""What all figures share. Nothing here changes matplotlib's global settings or needs a display."""
+
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sosjax.errors import InputError, suggest
+from sosjax.report.layout import one_line
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's colour-blind safe palette, without its yellow, which is faint on white.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_DASHES = ("-", "--", ":", "-.")
+COLOUR_MAP = "viridis"
+_DATA_SUFFIXES = (".dat", ".csv")
+# Without dates, the same figure gives the same file.
+_METADATA: dict[str, dict[str, Any]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
+
+
+class Plot(NamedTuple):
+    """A drawn figure: its axes, and the numbers drawn."""
+
+    ax: "Axes"
+    data: pd.DataFrame
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write the figure (.pdf, .svg, .png), or its data as columns for TikZ and gnuplot (.dat) or .csv."""
+        suffix = Path(path).suffix.lower()
+        if suffix == ".csv":
+            self.data.to_csv(path, index=False)
+        elif suffix == ".dat":
+            Path(path).write_text(_plain_columns(self.data), encoding="utf-8")
+        else:
+            save(self.ax.get_figure(root=True), path)
+
+    def _repr_png_(self) -> bytes:
+        from io import BytesIO
+
+        picture = BytesIO()
+        self.ax.get_figure(root=True).savefig(picture, format="png", dpi=110)
+        return picture.getvalue()
+
+
+def axes(ax: "Axes | None" = None, *, size: tuple[float, float] = (6.4, 3.8)) -> "Axes":
+    """`ax` itself, or the axes of a new figure of this size in inches."""
+    if ax is None:
+        from matplotlib.figure import Figure
+
+        ax = Figure(figsize=size, layout="constrained").add_subplot()
+        ax.spines[["top", "right"]].set_visible(False)
+        ax.tick_params(labelsize=9)
+    return ax
+
+
+def colour(index: int) -> str:
+    return _COLOURS[index % len(_COLOURS)]
+
+
+def line_style(index: int) -> dict[str, Any]:
+    """A colour, and a dash pattern that changes each time the colours run out."""
+    return {"color": colour(index), "linestyle": _DASHES[index // len(_COLOURS) % len(_DASHES)]}
+
+
+def literal(label: object, *, longest: int = 60) -> str:
+    """A label that matplotlib draws as it stands: `$` starts no formula and `_` hides no legend entry."""
+    text = one_line(label)
+    if len(text) > longest:
+        text = f"{text[: longest // 3]}…{text[longest // 3 + 1 - longest :]}"
+    return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def legend(ax: "Axes", labels: list[str]) -> None:
+    """A legend that covers no curve: beside the axes, or under them where labels are long."""
+    if max(map(len, labels)) <= 18:
+        ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=8)
+    else:
+        columns = 2 if max(map(len, labels)) <= 42 else 1
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=columns, frameon=False, fontsize=7)
+
+
+def set_scale(ax: "Axes", axis: str, values: np.ndarray, log: bool | None) -> None:
+    """Make the "x" or "y" axis logarithmic, by default if positive values span two decades.
+
+    Where there are zeros the axis is linear below the smallest other value, so 0 is drawn and labelled as 0.
+    """
+    finite = values[np.isfinite(values)]
+    sizes = np.abs(finite[finite != 0])
+    if log is None:
+        log = bool(sizes.size) and finite.min() >= 0 and sizes.max() >= 100 * sizes.min()
+    if not log or not sizes.size:
+        return
+    from matplotlib.ticker import FixedLocator, NullLocator
+
+    scaled = getattr(ax, f"{axis}axis")
+    scaled.set_minor_locator(NullLocator())
+    if finite.min() > 0:
+        ax.set(**{f"{axis}scale": "log"})
+        return
+    lowest, highest = np.floor(np.log10([max(sizes.min(), 1e-290), sizes.max()]))
+    step = max(1, int(np.ceil((highest - lowest) / 6)))
+    getattr(ax, f"set_{axis}scale")("symlog", linthresh=10**lowest, linscale=step)
+    decades = 10 ** np.arange(lowest, highest + 1, step)
+    scaled.set_major_locator(FixedLocator([*(-decades[::-1] if finite.min() < 0 else []), 0, *decades]))
+    scaled.set_minor_locator(NullLocator())
+    if finite.min() == 0:
+        getattr(ax, f"set_{axis}lim")(-0.25 * 10**lowest, sizes.max() * 2**step)
+
+
+def save(figure: "Figure", path: str | PathLike[str]) -> None:
+    """Write a figure as .pdf, .svg or .png. PDFs embed TrueType fonts, as publishers require."""
+    from matplotlib import rc_context
+
+    suffix = Path(path).suffix.lower()
+    if suffix not in _METADATA:
+        choices = suggest("", [*_METADATA, *_DATA_SUFFIXES])
+        raise InputError(f"Cannot tell a figure format from '{Path(path).name}'. {choices}")
+    with rc_context({"pdf.fonttype": 42, "svg.hashsalt": "sosjax"}):
+        figure.savefig(path, dpi=150, metadata=_METADATA[suffix])
+
+
+def _plain_columns(data: pd.DataFrame) -> str:
+    """One header line and one word a cell, which is all that pgfplots and gnuplot both read."""
+
+    def word(value: object) -> str:
+        if isinstance(value, int | float):
+            return repr(value)
+        return (
+            "".join(c if c.isascii() and (c.isalnum() or c in "./+-=:") else "-" for c in str(value)) or "-"
+        )
+
+    names = [word(name) for name in data.columns]
+    header = [name if names.count(name) == 1 else f"{name}.{i}" for i, name in enumerate(names)]
+    rows = (" ".join(map(word, row)) for row in data.to_numpy(object).tolist())
+    return "\n".join([" ".join(header), *rows]) + "\n"
