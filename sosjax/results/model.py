@@ -30,7 +30,7 @@ class ProblemInfo:
 
     @property
     def title(self) -> str:
-        """The name for readers: `f9` for a bare number, and marked if the instance is not the official one."""
+        """The name for readers: `f9` for a bare number, and marked if the instance is not official."""
         return ("f" if self.name.isdigit() else "") + self.name + (" (generated)" if self.generated else "")
 
     def __str__(self) -> str:
@@ -104,7 +104,7 @@ class Results:
         problems: Iterable[str] | None = None,
         dimensions: Iterable[int] | None = None,
     ) -> "Results":
-        """Only these algorithms, problems and dimensions, in the order given. Names may be patterns (`de/*`)."""
+        """Only these algorithms, problems and dimensions, in this order. Names may be patterns: `de/*`."""
         if algorithms is None and problems is None and dimensions is None:
             return self
         labels = _matching("algorithm", algorithms, self.algorithms)
@@ -145,12 +145,13 @@ class Results:
     ) -> Series:
         """The best fitness so far, or its error, of each run at each checkpoint (`at`, in evaluations)."""
         info = self.problem(problem, dimension)
-        if not error:
-            return self._series("trend", algorithm, info)
-        if info.optimum_value is None:
-            return self._series("error_trend", algorithm, info)
-        trend = self._series("trend", algorithm, info)
-        return trend._replace(values=error_of(trend.values, info))
+        wanted, other = ("error_trend", "trend") if error else ("trend", "error_trend")
+        if info.optimum_value is None or not self._read:
+            return self._series(wanted, algorithm, info)
+        if stored := self._read(wanted, algorithm, info.name, info.dimension):
+            return stored
+        trend = self._series(other, algorithm, info)
+        return trend._replace(values=(error_of if error else fitness_of)(trend.values, info))
 
     def positions(self, algorithm: str, problem: str | None = None, dimension: int | None = None) -> Series:
         """The best point of each run; `at` numbers the coordinates."""
@@ -217,8 +218,8 @@ def _matching(kind: str, wanted: Iterable[str] | None, present: Iterable[str]) -
 
 
 _HOW_TO_RECORD = {
-    "trend": "Use results that hold fitness at checkpoints, or ask for errors.",
-    "error_trend": "Errors need results with checkpoints and a known optimum; ask for fitness.",
+    "trend": "Use results that hold the fitness at checkpoints, or ask for errors.",
+    "error_trend": "Errors need results with checkpoints and a known optimum.",
     "position": "Use results that hold the final points.",
     "target_hits": "Run a study with `targets` on a problem whose optimum is known.",
     "population_diversity": "Run the study with `diversity = true`.",
@@ -231,3 +232,9 @@ def error_of(fitness: np.ndarray, problem: ProblemInfo) -> np.ndarray:
     if problem.optimum_value is None:
         return np.full(np.shape(fitness), np.nan)
     return problem.optimum_value - fitness if problem.maximise else fitness - problem.optimum_value
+
+
+def fitness_of(error: np.ndarray, problem: ProblemInfo) -> np.ndarray:
+    """The inverse of `error_of`."""
+    optimum = np.nan if problem.optimum_value is None else problem.optimum_value
+    return optimum - error if problem.maximise else optimum + error

@@ -1,0 +1,104 @@
+"""The body of a results table, column by column, with messages that name the row."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NoReturn
+
+import numpy as np
+import pandas as pd
+
+from sosjax.errors import InputError
+from sosjax.results.importers import numbers
+from sosjax.results.importers.headers import find_header, roles_of
+from sosjax.results.importers.sheets import Sheet
+
+_COUNT = re.compile(r"[^\W\d]*[ _=#.]*(\d+)(?:[.,]0+)? ?d?", re.I)
+_YES, _NO = ("true", "yes", "1", "1.0"), ("false", "no", "0", "0.0", "")
+
+
+@dataclass(frozen=True)
+class Columns:
+    """`cells[i]` is the column under `headings[i]`; `row_numbers` are as an editor shows them."""
+
+    sheet: Sheet
+    header_row: int
+    headings: list[str]
+    roles: dict[str, int]
+    row_numbers: np.ndarray
+    cells: list[tuple[str, ...]]
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> "Columns":
+        index = find_header(sheet.rows)
+        if index is None:
+            found = f"Row {sheet.rows[0][0]} reads '{' '.join(sheet.rows[0][1])[:60]}'." if sheet.rows else ""
+            raise InputError(
+                f"{sheet.source} has no header such as algorithm,problem,dimension,run,error. "
+                + (found or "It is empty.")
+            )
+        header_row, headings = sheet.rows[index]
+        width = len(headings)
+        body = [
+            (number, cells)
+            for number, cells in sheet.rows[index + 1 :]
+            if cells != headings and not (cells[0].startswith("#") and not any(cells[1:]))
+        ]
+        if not body:
+            raise InputError(f"{sheet.place(header_row)} is a header with no runs under it.")
+        for number, cells in body:
+            if len(cells) > width and any(cells[width:]):
+                raise InputError(
+                    f"{sheet.place(number)} has {len(cells)} cells, but the header has {width}. "
+                    "Put quotation marks round any label or number that contains the separator."
+                )
+        columns = list(zip(*(cells[:width] + [""] * (width - len(cells)) for _, cells in body), strict=True))
+        roles = roles_of(sheet, sheet.rows[index])
+        return cls(sheet, header_row, headings, roles, np.array([number for number, _ in body]), columns)
+
+    def others(self) -> list[int]:
+        """Columns that have a heading but no role."""
+        return [i for i, heading in enumerate(self.headings) if heading and i not in self.roles.values()]
+
+    def place(self, row: int, column: int | None = None) -> str:
+        return self.sheet.place(self.row_numbers[row], None if column is None else self.headings[column])
+
+    def refuse(self, cause: str) -> NoReturn:
+        raise InputError(f"{self.sheet.place(self.header_row)}: {cause}")
+
+    def labels(self, role: str) -> np.ndarray:
+        cells = self.cells[self.roles[role]]
+        if "" in cells:
+            raise InputError(f"{self.place(cells.index(''))} has no {role}. Fill it in, or remove the row.")
+        return np.array(cells, dtype=object)
+
+    def numbers(self, columns: Sequence[int]) -> np.ndarray:
+        """These columns as rows x columns, read with one decimal mark."""
+        rows = len(self.row_numbers)
+        cells = [cell for column in columns for cell in self.cells[column]]
+        values = numbers.parse(
+            cells, lambda i: self.place(i % rows, columns[i // rows]), self.sheet.separator
+        )
+        return values.reshape(len(columns), rows).T
+
+    def counts(self, role: str) -> np.ndarray:
+        """Whole numbers, which may be written as "10", "10.0", "10D", "D=10" or "run 10"."""
+        codes, labels = pd.factorize(self.labels(role))
+        matches = [
+            _COUNT.fullmatch(re.sub(r"^([1-9]\d{0,2})[., ](\d{3})$", r"\1\2", text)) for text in labels
+        ]
+        found = [int(match[1]) for match in matches if match and len(match[1]) < 19]
+        if len(found) == len(labels):
+            return np.array(found)[codes]
+        if role == "run":
+            return codes + 1
+        wrong = next(i for i, match in enumerate(matches) if not match or len(match[1]) >= 19)
+        place = self.place(int(np.argmax(codes == wrong)), self.roles[role])
+        raise InputError(f"{place}: '{labels[wrong]}' is not a whole number.")
+
+    def flags(self, role: str) -> np.ndarray:
+        words = [cell.lower() for cell in self.cells[self.roles[role]]]
+        for row, word in enumerate(words):
+            if word not in _YES + _NO:
+                raise InputError(f"{self.place(row, self.roles[role])}: write true or false, not '{word}'.")
+        return np.isin(words, _YES)
