@@ -1,0 +1,19 @@
+"""Benchmark problems for continuous optimisation, as JAX functions that match the organisers' code."""
+
+from sosbench.errors import ProblemError
+from sosbench.noise import with_noise
+from sosbench.problem import Problem
+from sosbench.registry import functions, get, suites
+from sosbench.suite import FunctionInfo, Suite, SuiteInfo
+
+__all__ = [
+    "FunctionInfo",
+    "Problem",
+    "ProblemError",
+    "Suite",
+    "SuiteInfo",
+    "functions",
+    "get",
+    "suites",
+    "with_noise",
+]

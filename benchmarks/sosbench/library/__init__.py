@@ -1,0 +1,1 @@
+"""The parts that suites are built from: base functions, transforms, hybrids and compositions."""

@@ -1,0 +1,59 @@
+"""Hybrids, which give each function its own coordinates, and compositions, which blend functions."""
+
+from collections.abc import Sequence
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from sosbench.library.formula import Formula, Step, bind, chain
+from sosbench.library.functions import sphere
+from sosbench.library.transforms import column, total
+
+
+def _add(parts: tuple[Step, ...], z: Array) -> Array:
+    first, *rest = (part(z) for part in parts)
+    return sum(rest, first)
+
+
+def add(*parts: Step) -> Formula:
+    """The sum of several functions of the same point."""
+    return bind(_add, parts)
+
+
+def _cut(start: int, stop: int, z: Array) -> Array:
+    return z[start:stop]
+
+
+def on_slice(start: int, size: int, function: Step) -> Formula:
+    """`function` of `size` consecutive coordinates."""
+    return chain(bind(_cut, int(start), int(start + size)), function)
+
+
+def squared_distances(centres: Array, z: Array) -> Array:
+    """From each of K centres (K, D) to each point: (K, ...)."""
+    return sphere(z[:, None] - column(centres.T, z[:, None]))
+
+
+def _blend(
+    parts: tuple[Step, ...], centres: Array, widths: Array, factors: Array, biases: Array, z: Array
+) -> Array:
+    distance = squared_distances(centres, z)
+    at_centre = distance == 0
+    distance = jnp.where(at_centre, 1, distance)
+    weight = jnp.exp(distance * column(-0.5 / (len(z) * widths**2), z)) / jnp.sqrt(distance)
+    weight = jnp.where(at_centre, 1e99 if z.dtype == jnp.float64 else 1e25, weight)
+    weight = jnp.where(total(weight) == 0, 1, weight)
+    values = jnp.stack([part(z) for part in parts]) * column(factors, z) + column(biases, z)
+    return total(weight * values) / total(weight)
+
+
+def blend(
+    parts: Sequence[Step],
+    centres: Sequence[np.ndarray],
+    widths: Sequence[float],
+    factors: Sequence[float],
+    biases: Sequence[float],
+) -> Formula:
+    """The composition of CEC 2013 onwards: each part rules near its own centre."""
+    return bind(_blend, tuple(parts), *(np.array(v, float) for v in (centres, widths, factors, biases)))
