@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from sosjax.cli import compare, export, rank
 from sosjax.errors import InputError
 from sosjax.version import __version__
 
@@ -32,6 +33,9 @@ def _options(
 
 
 # Commands
+app.command()(compare.compare)
+app.command()(rank.rank)
+app.command()(export.export)
 
 
 def main(arguments: list[str] | None = None) -> None:

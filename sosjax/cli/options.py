@@ -9,6 +9,7 @@ import typer
 
 if TYPE_CHECKING:
     from sosjax.report.table import Table
+    from sosjax.results import Results
 
 
 class TableFormat(StrEnum):
@@ -56,7 +57,7 @@ MeasureOption = Annotated[
     typer.Option("--measure", help="What to analyse. Default: the error where every optimum is known."),
 ]
 Threshold = Annotated[
-    float | None, typer.Option("--threshold", help="Count errors below this as 0. CEC competitions use 1e-8.")
+    float | None, typer.Option("--threshold", help="Count errors up to this as 0. CEC competitions use 1e-8.")
 ]
 Checkpoint = Annotated[
     str | None,
@@ -64,6 +65,24 @@ Checkpoint = Annotated[
         "--checkpoint", help="Analyse the best values after this many evaluations, or this share: 20000, 10%."
     ),
 ]
+Suite = Annotated[
+    str | None, typer.Option("--suite", help="The suite of problems given only by number, such as cec2017.")
+]
+
+
+def read_inputs(
+    inputs: list[Path],
+    algorithms: list[str] | None = None,
+    problems: list[str] | None = None,
+    dimensions: list[int] | None = None,
+    suite: str | None = None,
+) -> "Results":
+    """The chosen part of the results in `inputs`."""
+    from sosjax.results import read
+
+    return read(*inputs, suite=suite).select(
+        algorithms=algorithms or None, problems=problems or None, dimensions=dimensions or None
+    )
 
 
 def print_table(table: "Table", format: TableFormat = TableFormat.text) -> None:

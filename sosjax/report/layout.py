@@ -41,6 +41,11 @@ def cell(value: Any, *, bold: bool = False) -> Cell:
     return Cell("" if value is None or value is pd.NA else one_line(value), None, bold)
 
 
+def scientific(value: float, *, digits: int = 2, bold: bool = False) -> Cell:
+    """A value as papers on optimisation print it: 1.23e+04."""
+    return Cell("") if math.isnan(value) else Cell(f"{value + 0.0:.{digits}e}", float(value), bool(bold))
+
+
 def _short(value: float) -> str:
     return f"{value:.0f}" if value.is_integer() and abs(value) < 1e7 else f"{value:.4g}"
 

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,14 @@ from sosjax.errors import InputError, suggest
 from sosjax.results.model import ProblemInfo, Results
 
 MEASURES = ("error", "fitness")
+
+
+class Values(TypedDict, total=False):
+    """The keywords that choose which values a table or figure uses; see `Samples.of`."""
+
+    measure: str | None
+    threshold: float | None
+    checkpoint: int | str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +99,18 @@ class Samples:
     def means(self) -> np.ndarray:
         """Mean scores, problems x algorithms."""
         return self.summarise(_mean)
+
+    def deviations(self) -> np.ndarray:
+        """Sample standard deviations (n - 1), problems x algorithms; NaN for a single run."""
+        return self.summarise(_deviation)
+
+    def key_columns(self) -> dict[str, np.ndarray]:
+        """The problem, dimension and algorithm of each cell of a problems x algorithms array, flattened."""
+        return {
+            "problem": np.repeat([p.name for p in self.problems], len(self.algorithms)),
+            "dimension": np.repeat([p.dimension for p in self.problems], len(self.algorithms)),
+            "algorithm": np.tile(np.array(self.algorithms, dtype=object), len(self.problems)),
+        }
 
     def index(self, algorithm: str) -> int:
         """Where a label stands in `algorithms`."""
@@ -178,6 +199,15 @@ def _mean(ordered: np.ndarray, axis: int) -> np.ndarray:
     return np.where(ordered[:, 0] == ordered[:, -1], ordered[:, 0], ordered.mean(axis))
 
 
+def _deviation(ordered: np.ndarray, axis: int) -> np.ndarray:
+    if ordered.shape[axis] == 1:
+        return np.full(len(ordered), np.nan)
+    # Scaled by a power of two, which is exact, so that squares of 1e-200 or 1e200 stay in range.
+    shifted = ordered - ordered[:, :1]
+    exponent = np.frexp(np.nan_to_num(shifted[:, -1]))[1]
+    return np.ldexp(np.ldexp(shifted, -exponent[:, None]).std(axis, ddof=1), exponent)
+
+
 def _choose_measure(runs: pd.DataFrame, measure: str | None) -> str:
     if measure is not None and measure not in MEASURES:
         raise InputError(f"Unknown measure '{measure}'. {suggest(measure, MEASURES)}")
@@ -189,7 +219,7 @@ def _choose_measure(runs: pd.DataFrame, measure: str | None) -> str:
         run = unknown.iloc[0]
         gaps.append(f"'{run.algorithm}' has no {candidate} on {run.problem} (D={run.dimension})")
     raise InputError(
-        f"{', and '.join(gaps)}. Errors need a known optimum; choose a measure and problems that all runs have."
+        f"{', and '.join(gaps)}. Errors need a known optimum. Choose a measure and problems that all have."
     )
 
 

@@ -12,7 +12,7 @@ from sosjax.errors import InputError, suggest
 from sosjax.report.layout import Layout
 from sosjax.report.render import latex, plain
 
-_FORMAT_OF_SUFFIX = {".txt": "text", ".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
+FORMAT_OF_SUFFIX = {".txt": "text", ".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,19 +58,17 @@ class Table:
             return plain.json_records(self.data)
         renderers = {"text": plain.text, "markdown": plain.markdown, "latex": latex.tables}
         if format not in renderers:
-            raise InputError(
-                f"Unknown table format '{format}'. {suggest(format, _FORMAT_OF_SUFFIX.values())}"
-            )
+            raise InputError(f"Unknown table format '{format}'. {suggest(format, FORMAT_OF_SUFFIX.values())}")
         return renderers[format](self.shown(), self.title, self.caption)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the table in the format its suffix names: .txt, .csv, .json, .md or .tex."""
         path = Path(path)
-        if path.suffix.lower() not in _FORMAT_OF_SUFFIX:
+        if path.suffix.lower() not in FORMAT_OF_SUFFIX:
             raise InputError(
-                f"Cannot tell a table format from '{path.name}'. {suggest('', _FORMAT_OF_SUFFIX)}"
+                f"Cannot tell a table format from '{path.name}'. {suggest('', FORMAT_OF_SUFFIX)}"
             )
-        path.write_text(self.render(_FORMAT_OF_SUFFIX[path.suffix.lower()]), encoding="utf-8")
+        path.write_text(self.render(FORMAT_OF_SUFFIX[path.suffix.lower()]), encoding="utf-8")
 
     def __str__(self) -> str:
         return self.render()

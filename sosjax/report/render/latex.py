@@ -135,7 +135,7 @@ def _cell(cell: Cell, side: str, wrap_at: int) -> str:
     body = r"\\".join(map(escape, lines))
     if cell.value is not None:
         # A verdict sits in a box of one width, so the numbers before it line up.
-        body = re.sub(r" ([-+= ])$", r"\\,\\makebox[1em]{$\1$}", body)
+        body = re.sub(r" ([-+=])( |$)", r"\\,\\makebox[1em]{$\1$}", body)
         body = re.sub(r"^-", "$-$", body)
     if len(lines) > 1:
         body = rf"\shortstack[{side}]{{{body}}}"

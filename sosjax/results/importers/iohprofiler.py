@@ -98,7 +98,7 @@ def _runs(index: Path, scenario: dict[str, Any]) -> list[_Run]:
     runs = []
     for log, run in zip(logs, scenario["runs"], strict=True):
         best = run["best"]
-        if best["y"] is not None and np.isfinite(best["y"]):
+        if best["y"] is not None and abs(best["y"]) < np.finfo(float).max:
             # The log keeps ten decimals; the index has the best value in full.
             is_rounded_best = (log[:, 0] >= best["evals"]) & (np.abs(log[:, 1] - best["y"]) <= 1e-10)
             log[is_rounded_best, 1] = best["y"]

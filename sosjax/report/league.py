@@ -1,0 +1,216 @@
+"""League tables: algorithms ranked across problems."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+import sosstats
+from sosjax.errors import InputError, suggest
+from sosjax.report.layout import Cell, Layout
+from sosjax.report.samples import Samples, Values, plural
+from sosjax.report.table import Table
+from sosjax.results.model import Results
+
+# test: (its name, its function in sosstats, the ranks that its post-hoc tests use)
+_RANK_TESTS = {
+    "friedman": ("Friedman", sosstats.friedman, "friedman"),
+    "iman-davenport": ("Iman-Davenport", sosstats.iman_davenport, "friedman"),
+    "aligned-ranks": ("Friedman aligned-ranks", sosstats.aligned_ranks, "aligned-ranks"),
+    "quade": ("Quade", sosstats.quade, "quade"),
+}
+TESTS = ("holm-bonferroni", *_RANK_TESTS)
+_OUTCOMES = {"+": "worse", "=": "not different", "-": "BETTER", "": "reference"}
+
+
+@dataclass(frozen=True)
+class Standings:
+    """What the algorithms are ranked by: `table` is problems x algorithms, and lower is better."""
+
+    samples: Samples
+    table: np.ndarray
+    statistic: str
+
+    @classmethod
+    def of(cls, results: Results, quantile: float | None = None, **values: Unpack[Values]) -> "Standings":
+        samples = Samples.of(results, **values)
+        if len(samples.algorithms) < 2:
+            raise InputError(f"Ranking needs two algorithms, and there is only '{samples.algorithms[0]}'.")
+        if quantile is None:
+            standings = cls(samples, samples.means(), "mean")
+        else:
+            table = samples.summarise(partial(_quantile, p=quantile))
+            standings = cls(samples, table, f"{quantile:g} quantile of the")
+        standings.refuse(np.isnan(standings.table), "is undefined, as its runs include both inf and -inf")
+        return standings
+
+    def refuse(self, cells: np.ndarray, complaint: str) -> None:
+        for problem, algorithm in np.argwhere(cells)[:1]:
+            raise InputError(
+                f"The {self.statistic} {self.samples.quantity} of '{self.samples.algorithms[algorithm]}' on "
+                f"{self.samples.problems[problem]} {complaint}."
+            )
+
+    @property
+    def basis(self) -> str:
+        samples = self.samples
+        return f"the {self.statistic} {samples.quantity} over {samples.runs} on {plural(len(self.table), 'problem')}"
+
+
+def league_table(
+    results: Results,
+    *,
+    test: str = "holm-bonferroni",
+    reference: str | None = None,
+    post_hoc: str | None = None,
+    all_pairs: bool = False,
+    quantile: float | None = None,
+    alpha: float = 0.05,
+    published_variance: bool = False,
+    **values: Unpack[Values],
+) -> Table:
+    """Algorithms ranked by their means, or a `quantile`, and tested against the `reference` (the best).
+
+    `test` is "holm-bonferroni", "friedman", "iman-davenport", "aligned-ranks" or "quade". All but the first
+    take a `post_hoc` procedure, and `all_pairs` compares every pair instead of one reference.
+    """
+    if test not in TESTS:
+        raise InputError(f"Unknown test '{test}'. {suggest(test, TESTS)}")
+    all_pairs = all_pairs or post_hoc in sosstats.PAIR_ADJUSTMENTS
+    if test == "holm-bonferroni" and (all_pairs or post_hoc not in (None, "holm")):
+        raise InputError(
+            "The Holm-Bonferroni table is its own post-hoc test. Choose a test such as friedman."
+        )
+    if all_pairs and reference is not None:
+        raise InputError("A procedure for all pairs takes no reference. Leave one of them out.")
+    if published_variance and test != "quade":
+        raise InputError("The published variance applies only to the Quade test.")
+    standings = Standings.of(results, quantile, **values)
+    chosen = None if reference is None else standings.samples.index(reference)
+    if test == "holm-bonferroni":
+        return _holm_bonferroni(standings, chosen, alpha)
+    if len(standings.table) < 2:
+        raise InputError(f"The {test} test needs at least two problems. For one, use `sosjax compare`.")
+    if test == "aligned-ranks":
+        standings.refuse(np.isinf(standings.table), "is infinite, and aligned ranks need finite values")
+    name, omnibus_test, ranks = _RANK_TESTS[test]
+    omnibus = omnibus_test(standings.table)
+    method = post_hoc or ("shaffer" if all_pairs else "holm")
+    options: dict[str, Any] = {
+        "test": ranks,
+        "method": method,
+        "alpha": alpha,
+        "published_variance": published_variance,
+    }
+    data, layout = (
+        _all_pairs(standings, options) if all_pairs else _against_control(standings, chosen, options)
+    )
+    caution = "" if omnibus.p_value <= alpha else ", so it finds no difference and the rows are only a guide"
+    caption = (
+        f"Mean ranks by {standings.basis}; lower is better. The {name} test gives a statistic of "
+        f"{omnibus.statistic:.4g} and p = {omnibus.p_value:.3g}{caution}. Two-sided post-hoc tests at "
+        f"alpha = {alpha:g}, adjusted by the {method.title()} procedure. {standings.samples.notes}"
+    )
+    data = data.assign(statistic=omnibus.statistic, omnibus_p_value=omnibus.p_value)
+    return Table(data, f"{name} ranking", caption.strip(), layout=layout)
+
+
+def _quantile(scores: np.ndarray, axis: int, p: float) -> np.ndarray:
+    return sosstats.quantile(np.moveaxis(scores, axis, -1), p)
+
+
+def _holm_bonferroni(standings: Standings, reference: int | None, alpha: float) -> Table:
+    league = sosstats.holm_bonferroni(standings.table, reference=reference, alpha=alpha)
+    labels, chosen = standings.samples.algorithms, int(league.reference)
+    names = ("rank", "z", "p_value", "threshold", "rejected", "adjusted_p_value", "verdict")
+    data = pd.DataFrame({"algorithm": labels, **{name: getattr(league, name) for name in names}})
+    data.loc[chosen, "verdict"] = ""
+    data = data.assign(reference=labels[chosen]).iloc[league.order].reset_index(drop=True)
+    better = np.count_nonzero(league.beats_reference)
+    caption = (
+        f"Mean rank by {standings.basis}: {len(labels):,} for always best, 1 for always worst. One-sided tests "
+        f"that an algorithm is worse than {labels[chosen]}, by Holm's step-down procedure at alpha = {alpha:g}. "
+        + (f"The same test on the other tail finds {plural(better, 'algorithm')} better. " if better else "")
+        + standings.samples.notes
+    )
+    return Table(data, "Holm-Bonferroni league table", caption.strip(), layout=_layout(data))
+
+
+def _against_control(
+    standings: Standings, control: int | None, options: dict[str, Any]
+) -> tuple[pd.DataFrame, Layout]:
+    found = sosstats.post_hoc_control(standings.table, control=control, **options)
+    labels = standings.samples.algorithms
+    steps = len(found.others) - np.argsort(np.argsort(found.p_value, kind="stable"))
+    divisors = {"holm": steps, "hochberg": steps, "bonferroni-dunn": len(steps), "bonferroni": len(steps)}
+    columns = {
+        "z": found.z,
+        "p_value": found.p_value,
+        "threshold": options["alpha"] / divisors.get(options["method"], np.nan),
+        "rejected": found.rejected,
+        "adjusted_p_value": found.adjusted_p_value,
+        "verdict": found.verdict,
+    }
+    data = pd.DataFrame({"algorithm": labels, "rank": found.mean_ranks}).join(
+        pd.DataFrame(columns, found.others)
+    )
+    data = data.assign(
+        rejected=data["rejected"].eq(True),
+        verdict=data["verdict"].fillna(""),
+        reference=labels[found.control],
+    )
+    data = data.sort_values("rank", kind="stable", ignore_index=True)
+    return data, _layout(data)
+
+
+def _all_pairs(standings: Standings, options: dict[str, Any]) -> tuple[pd.DataFrame, Layout]:
+    """In each row the `reference` is the better ranked of the two."""
+    found = sosstats.post_hoc_pairs(standings.table, **options)
+    labels = np.array(standings.samples.algorithms, dtype=object)
+    better, worse = np.where(found.z[:, None] > 0, found.pairs[:, ::-1], found.pairs).T
+    data = pd.DataFrame(
+        {
+            "algorithm": labels[worse],
+            "rank": found.mean_ranks[worse],
+            "z": np.abs(found.z),
+            "p_value": found.p_value,
+            "threshold": np.nan,
+            "rejected": found.rejected,
+            "adjusted_p_value": found.adjusted_p_value,
+            "verdict": np.where(found.rejected, "+", "="),
+            "reference": labels[better],
+            "reference_rank": found.mean_ranks[better],
+        }
+    ).sort_values(["reference_rank", "rank"], kind="stable", ignore_index=True)
+    shown = data[
+        ["reference", "algorithm", "reference_rank", "rank", "z", "p_value", "adjusted_p_value", "rejected"]
+    ]
+    header = [
+        "Better ranked",
+        "Worse ranked",
+        "First rank",
+        "Second rank",
+        "z",
+        "p",
+        "Adjusted p",
+        "Significant",
+    ]
+    return data, Layout.of(shown.set_axis(header, axis=1), keys=2)
+
+
+def _layout(data: pd.DataFrame) -> Layout:
+    def fixed(value: float) -> Cell:
+        return Cell("") if np.isnan(value) else Cell(f"{value:.3f}", value)
+
+    shown = {
+        "Algorithm": data["algorithm"],
+        "Rank": data["rank"].map(fixed),
+        "z": data["z"].map(fixed),
+        "p": data["p_value"],
+        "Threshold": data["threshold"],
+        "Adjusted p": data["adjusted_p_value"],
+        "Against the reference": data["verdict"].map(_OUTCOMES),
+    }
+    return Layout.of(pd.DataFrame(shown).dropna(axis=1, how="all"))
