@@ -5,32 +5,87 @@ algorithms. NaN is refused with its cell named, and whatever samples takes a `se
 """
 
 from sosstats.adjust import ADJUSTMENTS, adjust_p_values
+from sosstats.bayesian import bayesian_friedman, bayesian_sign, bayesian_signed_rank, imprecise_dirichlet
+from sosstats.bias.anderson_darling import anderson_darling_uniform
+from sosstats.bias.kind import BIAS_KINDS, bias_kind
+from sosstats.bias.strength import normalise_bias, structural_bias
+from sosstats.bootstrap.augmentation import augment_fdr, augment_gfwer, augment_tppfp
+from sosstats.bootstrap.estimators import PARAMETERS
+from sosstats.bootstrap.null import SCHEMES, bootstrap_null
+from sosstats.bootstrap.procedures import PROCEDURES, bootstrap_test
+from sosstats.convergence import page_test
 from sosstats.errors import StatisticsError
+from sosstats.intervals import confidence_curve, hodges_lehmann
 from sosstats.league import holm_bonferroni
+from sosstats.measures import bayesian_multiple_measures, hotelling, multiple_measures
 from sosstats.omnibus import aligned_ranks, friedman, iman_davenport, quade
+from sosstats.paired import multiple_sign_test, sign_test, signed_rank
 from sosstats.parametric import anova, f_test, levene, shapiro_wilk, t_test
 from sosstats.posthoc import PAIR_ADJUSTMENTS, critical_difference, post_hoc_control, post_hoc_pairs
+from sosstats.quantiles import (
+    chance_of_quantile,
+    mean_interval,
+    quantile,
+    quantile_probability,
+    runs_for_quantile,
+)
+from sosstats.runtime import evaluations_to_target, expected_running_time, success_rate, target_ecdf
 from sosstats.two_sample import asa, rank_sum, vargha_delaney
 
 __all__ = [
     "ADJUSTMENTS",
+    "BIAS_KINDS",
     "PAIR_ADJUSTMENTS",
+    "PARAMETERS",
+    "PROCEDURES",
+    "SCHEMES",
     "StatisticsError",
     "adjust_p_values",
     "aligned_ranks",
+    "anderson_darling_uniform",
     "anova",
     "asa",
+    "augment_fdr",
+    "augment_gfwer",
+    "augment_tppfp",
+    "bayesian_friedman",
+    "bayesian_multiple_measures",
+    "bayesian_sign",
+    "bayesian_signed_rank",
+    "bias_kind",
+    "bootstrap_null",
+    "bootstrap_test",
+    "chance_of_quantile",
+    "confidence_curve",
     "critical_difference",
+    "evaluations_to_target",
+    "expected_running_time",
     "f_test",
     "friedman",
+    "hodges_lehmann",
     "holm_bonferroni",
+    "hotelling",
     "iman_davenport",
+    "imprecise_dirichlet",
     "levene",
+    "mean_interval",
+    "multiple_measures",
+    "multiple_sign_test",
+    "normalise_bias",
+    "page_test",
     "post_hoc_control",
     "post_hoc_pairs",
     "quade",
+    "quantile",
+    "quantile_probability",
     "rank_sum",
+    "runs_for_quantile",
     "shapiro_wilk",
+    "sign_test",
+    "signed_rank",
+    "structural_bias",
+    "success_rate",
     "t_test",
+    "target_ecdf",
     "vargha_delaney",
 ]

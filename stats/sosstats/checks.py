@@ -69,6 +69,19 @@ def matrix(
     return array
 
 
+def matrix_pair(
+    a: ArrayLike, b: ArrayLike, columns: str, *, least: int, finite: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """Two problems x `columns` matrices of one shape, with at least `least` columns."""
+    first, second = (
+        matrix(values, name, axes=("problems", columns), least=(1, least), finite=finite, batched=False)
+        for name, values in (("a", a), ("b", b))
+    )
+    if first.shape != second.shape:
+        raise StatisticsError(f"a and b must have one shape; got {first.shape} and {second.shape}.")
+    return first, second
+
+
 def batch_shape(*samples: np.ndarray) -> tuple[int, ...]:
     """The shape that the leading axes of `samples` broadcast to."""
     try:

@@ -38,9 +38,21 @@ def tail(
     statistic: np.ndarray, alternative: str, cdf: Callable[[np.ndarray], np.ndarray] = special.ndtr
 ) -> np.ndarray:
     """The p-value under a null distribution that is symmetric about 0. It never subtracts from 1."""
+    return cdf(-directed(statistic, alternative)) * (2 if alternative == "two-sided" else 1)
+
+
+def directed(statistic: np.ndarray, alternative: str) -> np.ndarray:
+    """The statistic turned so that larger values speak for the alternative."""
     if checks.choice(alternative, "alternative", checks.ALTERNATIVES) == "two-sided":
-        return 2 * cdf(-np.abs(statistic))
-    return cdf(statistic if alternative == "less" else -statistic)
+        return np.abs(statistic)
+    return -statistic if alternative == "less" else statistic
+
+
+def normal_p_value(shift: np.ndarray, variance: np.ndarray, alternative: str, continuity: bool) -> np.ndarray:
+    """The normal approximation for a rank statistic `shift` above its mean; 1 where all values tie."""
+    if continuity:
+        shift = shift - 0.5 * {"less": -1, "greater": 1}.get(alternative, np.sign(shift))
+    return np.where(variance > 0, tail(ratio(shift, np.sqrt(np.maximum(variance, 0))), alternative), 1.0)
 
 
 def verdict(rejected: np.ndarray, first_is_better: np.ndarray) -> np.ndarray:

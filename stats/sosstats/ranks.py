@@ -5,6 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sosstats import checks
+from sosstats.errors import StatisticsError
+
+_MOST_PAIRS_EXACT_BY_DEFAULT = 500
+_MOST_PAIRS_EXACT = 20_000
+
 
 class Ranking(NamedTuple):
     ranks: np.ndarray
@@ -26,6 +32,18 @@ def rank(values: np.ndarray) -> Ranking:
     ranks = np.empty(values.shape)
     np.put_along_axis(ranks, order, (first + last) / 2 + 1, axis=-1)
     return Ranking(ranks, ((last - first + 1.0) ** 2 - 1).sum(axis=-1))
+
+
+def use_exact(method: str, pairs: int) -> bool:
+    """Whether to count the null distribution of a statistic that compares this many pairs of values."""
+    if checks.choice(method, "method", ("auto", "exact", "normal")) == "auto":
+        return pairs <= _MOST_PAIRS_EXACT_BY_DEFAULT
+    if method == "exact" and pairs > _MOST_PAIRS_EXACT:
+        raise StatisticsError(
+            f"The exact method compares up to {_MOST_PAIRS_EXACT:,} pairs of values, and these samples "
+            f"have {pairs:,}. Use the normal approximation."
+        )
+    return method == "exact"
 
 
 @lru_cache(maxsize=64)

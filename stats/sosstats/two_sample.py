@@ -6,14 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sosstats import checks
-from sosstats.decisions import Comparison, comparison, ratio, tail
-from sosstats.errors import StatisticsError
+from sosstats.decisions import Comparison, comparison, normal_p_value
 from sosstats.parametric import f_test, shapiro_wilk, t_test
-from sosstats.ranks import exact_p_value, rank, subset_sum_distribution
-
-METHODS = ("auto", "exact", "normal")
-_MOST_PAIRS_EXACT_BY_DEFAULT = 400
-_MOST_PAIRS_EXACT = 10_000
+from sosstats.ranks import exact_p_value, rank, subset_sum_distribution, use_exact
 
 
 class Asa(NamedTuple):
@@ -48,15 +43,14 @@ def rank_sum(
     """The Wilcoxon rank-sum (Mann-Whitney) test, corrected for ties. The statistic is a's U.
 
     "less" is the alternative that a is lower. "auto" is exact, given the ties, when the run counts
-    multiply to 400 or less, and otherwise uses the normal approximation. Errors below `threshold` count as 0.
+    multiply to 500 or less, and otherwise uses the normal approximation. Errors below `threshold` count as 0.
 
     >>> print(rank_sum([1, 2, 3, 4], [5, 6, 7, 8, 9]).verdict)
     +
     """
     first, second = _samples(a, b, maximise, threshold)
     n, m = first.shape[-1], second.shape[-1]
-    if checks.choice(method, "method", METHODS) == "auto":
-        method = "exact" if n * m <= _MOST_PAIRS_EXACT_BY_DEFAULT else "normal"
+    method = "exact" if use_exact(method, n * m) else "normal"
     ranks, ties = rank(np.concatenate([first, second], axis=-1))
     u = ranks[..., :n].sum(axis=-1) - n * (n + 1) / 2
     shift = u - n * m / 2
@@ -115,13 +109,6 @@ def vargha_delaney(
     return EffectSize(wins / pairs, np.array(["negligible", "small", "medium", "large"])[size])
 
 
-def normal_p_value(shift: np.ndarray, variance: np.ndarray, alternative: str, continuity: bool) -> np.ndarray:
-    """The normal approximation for a rank statistic `shift` above its mean; 1 where all values tie."""
-    if continuity:
-        shift = shift - 0.5 * {"less": -1, "greater": 1}.get(alternative, np.sign(shift))
-    return np.where(variance > 0, tail(ratio(shift, np.sqrt(np.maximum(variance, 0))), alternative), 1.0)
-
-
 def _samples(a: ArrayLike, b: ArrayLike, maximise: bool, threshold: float | None) -> list[np.ndarray]:
     samples = [checks.sample(a, "a"), checks.sample(b, "b")]
     if threshold is not None:
@@ -131,11 +118,6 @@ def _samples(a: ArrayLike, b: ArrayLike, maximise: bool, threshold: float | None
 
 def _exact_p_values(ranks: np.ndarray, n: int, alternative: str) -> np.ndarray:
     total = ranks.shape[-1]
-    if n * (total - n) > _MOST_PAIRS_EXACT:
-        raise StatisticsError(
-            f"The exact test takes run counts that multiply to {_MOST_PAIRS_EXACT:,} or less; "
-            f"got {n} and {total - n}. Use the normal approximation."
-        )
     if 2 * n > total:
         # Counting subsets is quicker for the smaller sample; reversed ranks keep the direction.
         ranks, n = total + 1 - ranks[..., ::-1], total - n

@@ -1,0 +1,1 @@
+"""Structural bias: are the final points of runs on a random function uniform in the box?"""

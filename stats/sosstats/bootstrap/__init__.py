@@ -1,0 +1,1 @@
+"""Bootstrap multiple testing for twofold samples, after Shilane et al. (2008)."""

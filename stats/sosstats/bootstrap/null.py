@@ -1,0 +1,149 @@
+"""The joint null distribution of t or F statistics, by resampling whole columns of trials."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sosstats import checks, resampling
+from sosstats.bootstrap.estimators import Estimator, estimator
+from sosstats.decisions import ratio
+from sosstats.errors import StatisticsError
+
+SCHEMES = ("studentised", "multtest", "paper")
+
+
+class BootstrapNull(NamedTuple):
+    """The observed `statistic` of each hypothesis, and its hypotheses x resamples null `distribution`.
+
+    `estimates` is algorithms x hypotheses. Two algorithms give t, their difference a - b over its
+    `standard_error`; more give F, and no standard error.
+    """
+
+    statistic: np.ndarray
+    distribution: np.ndarray
+    estimates: np.ndarray
+    standard_error: np.ndarray | None
+    maximise: bool
+
+
+def bootstrap_null(
+    *samples: ArrayLike,
+    parameter: str = "mean",
+    trim: float = 0.1,
+    quantile: float = 0.5,
+    scheme: str = "studentised",
+    maximise: bool = False,
+    resamples: int | ArrayLike = 10_000,
+    seed: int = 0,
+) -> BootstrapNull:
+    """Resample one hypotheses x trials matrix per algorithm; `bootstrap_test` then applies a procedure.
+
+    `parameter` is "mean", "median", "trimmed-mean" (with `trim`) or "quantile" (with `quantile`).
+    "studentised" resamples each algorithm about its own estimate. "multtest" shifts and scales the
+    resampled statistics, as R's package does. "paper" does so too, but pools the algorithms and divides
+    variances by n, as Shilane et al. print it. `resamples` may be a resamples x trials array of column
+    numbers into the matrices laid side by side.
+    """
+    groups = _groups(samples)
+    ddof = 0 if checks.choice(scheme, "scheme", SCHEMES) == "paper" else 1
+    sizes = np.array([group.shape[1] for group in groups])
+    estimate = estimator(parameter, trim=trim, quantile=quantile, maximise=maximise, ddof=ddof)
+    design = _Design(sizes, _indices(resamples, sizes, scheme == "paper", seed), estimate, scheme, ddof)
+    hypotheses, draws = len(groups[0]), len(design.indices)
+    statistic, error = np.empty((2, hypotheses))
+    estimates, distribution = np.empty((len(groups), hypotheses)), np.empty((hypotheses, draws))
+    for rows in resampling.blocks(hypotheses, draws):
+        values = np.hstack([group[rows] for group in groups])
+        # A power of two is exact, and keeps squares within range.
+        unit = np.ldexp(1.0, np.frexp(np.abs(values).max(axis=1))[1] - 1)
+        statistic[rows], distribution[rows], found, spread = design.resample(values / unit[:, None])
+        estimates[:, rows], error[rows] = found * unit, spread * unit
+    return BootstrapNull(statistic, distribution, estimates, error if len(groups) == 2 else None, maximise)
+
+
+@dataclass(frozen=True)
+class _Design:
+    sizes: np.ndarray
+    indices: np.ndarray
+    estimate: Estimator
+    scheme: str
+    ddof: int
+
+    def resample(self, values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The statistic, its null distribution, the estimates and the statistic's denominator."""
+        estimates, variances = self._by_group(values, np.arange(self.sizes.sum())[None])
+        drawn, drawn_variances = self._by_group(values, self.indices)
+        if variances is None or drawn_variances is None:
+            variances = drawn_variances = (drawn - estimates).var(axis=-1, keepdims=True)
+        spread, drawn_spread = self._spread(variances), self._spread(drawn_variances)
+        if self.scheme == "studentised":
+            drawn -= estimates
+        # A resample of one repeated value has no spread of its own, and borrows the sample's.
+        null = ratio(self._contrast(drawn), np.where(drawn_spread > 0, drawn_spread, spread))
+        null[spread[:, 0] == 0] = 0
+        if self.scheme != "studentised":
+            null = self._shifted_and_scaled(null)
+        return ratio(self._contrast(estimates), spread)[:, 0], null, estimates[..., 0], spread[:, 0]
+
+    def _by_group(self, values: np.ndarray, indices: np.ndarray) -> tuple[np.ndarray, np.ndarray | None]:
+        estimates = np.empty((len(self.sizes), len(values), len(indices)))
+        variances, has_formula = np.empty(estimates.shape), True
+        for group, end in enumerate(np.cumsum(self.sizes)):
+            own = slice(end - self.sizes[group], end)
+            pooled = self.scheme == "paper" and len(indices) > 1
+            source, offset = (values, 0) if pooled else (values[:, own], own.start)
+            for block in resampling.blocks(len(indices), source.size // 4):
+                estimates[group, :, block], variance = self.estimate(source, indices[block, own] - offset)
+                has_formula = variance is not None
+                variances[group, :, block] = variance
+        return estimates, variances if has_formula else None
+
+    def _contrast(self, estimates: np.ndarray) -> np.ndarray:
+        """The numerator of t or F."""
+        if len(estimates) == 2:
+            return estimates[0] - estimates[1]
+        gaps = estimates - estimates[0]
+        gaps -= np.average(gaps, axis=0, weights=self.sizes)
+        return np.tensordot(self.sizes, gaps**2, 1) / (len(gaps) - 1)
+
+    def _spread(self, variances: np.ndarray) -> np.ndarray:
+        """The denominator of t or F."""
+        if len(variances) == 2:
+            return np.sqrt(variances.sum(axis=0))
+        degrees = self.sizes - self.ddof
+        return np.tensordot(self.sizes * degrees, variances, 1) / degrees.sum()
+
+    def _shifted_and_scaled(self, null: np.ndarray) -> np.ndarray:
+        """Moved to the statistic's null mean, and narrowed to its null variance if wider."""
+        mean, variance = (0, 1) if len(self.sizes) == 2 else (1, 2 / (len(self.sizes) - 1))
+        excess = np.maximum(null.var(axis=1, ddof=self.ddof, keepdims=True) / variance, 1)
+        return mean + (null - null.mean(axis=1, keepdims=True)) / np.sqrt(excess)
+
+
+def _groups(samples: tuple[ArrayLike, ...]) -> list[np.ndarray]:
+    if len(samples) < 2:
+        raise StatisticsError(f"Give a matrix for each of two or more algorithms; got {len(samples)}.")
+    axes = ("hypotheses", "trials")
+    groups = [
+        checks.matrix(values, f"samples[{i}]", axes=axes, least=(1, 2), finite=True, batched=False)
+        for i, values in enumerate(samples)
+    ]
+    if len({len(group) for group in groups}) > 1:
+        raise StatisticsError(f"Each matrix needs a row per hypothesis; got {[len(g) for g in groups]} rows.")
+    return groups
+
+
+def _indices(resamples: int | ArrayLike, sizes: np.ndarray, pooled: bool, seed: int) -> np.ndarray:
+    """Resamples x trials column numbers, each within its own group unless the groups are pooled."""
+    total, ends = int(sizes.sum()), np.cumsum(sizes)
+    first, last = (0, total) if pooled else (np.repeat(ends - sizes, sizes), np.repeat(ends, sizes))
+    given = np.asarray(resamples)
+    if given.ndim == 0:
+        shape = (checks.whole(given.item(), "resamples", 2), total)
+        return checks.generator(seed).integers(first, last, shape, dtype=np.min_scalar_type(total))
+    if given.ndim != 2 or given.shape[1] != total or len(given) < 2 or given.dtype.kind not in "iu":
+        raise StatisticsError(f"resamples must be a count, or two or more rows of {total} column numbers.")
+    checks.refuse_cells((given < first) | (given >= last), "resamples", "is not a column of its own group.")
+    return given.astype(int)

@@ -1,0 +1,55 @@
+"""Page's trend test as a comparison of convergence, after Derrac et al. (2014)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sosstats import checks
+from sosstats.decisions import Comparison, comparison, normal_p_value
+from sosstats.errors import StatisticsError
+from sosstats.ranks import rank
+
+
+def page_test(
+    a: ArrayLike,
+    b: ArrayLike,
+    *,
+    optimum: ArrayLike | None = None,
+    alternative: str = "two-sided",
+    continuity: bool = True,
+    alpha: float = 0.05,
+    maximise: bool = False,
+) -> Comparison:
+    """Test for a trend in a - b over problems x checkpoints curves; "+" means that a converges faster.
+
+    "greater" is the alternative that a - b grows. An algorithm that has reached `optimum` (one value, or
+    one per problem) cannot improve, so the gap closes through no fault of its own. Given the optimum, the
+    checkpoints from the earlier arrival on take the highest ranks, rising, if a arrived first, and the
+    lowest, falling, if b did: the rule of Carrasco et al. (2020).
+    """
+    first, second = checks.matrix_pair(a, b, "checkpoints", least=3)
+    n, c = first.shape
+    gaps = checks.costs(checks.differences(first, second), maximise)
+    ranks = rank(gaps).ranks
+    if optimum is not None:
+        goal = checks.costs(checks.numbers(optimum, "optimum").reshape(-1, 1), maximise)
+        if len(goal) not in (1, n):
+            raise StatisticsError(f"optimum must be one number, or one per problem ({n}); got {len(goal)}.")
+        arrivals = [_arrival(checks.costs(curves, maximise) <= goal) for curves in (first, second)]
+        for row, (of_a, of_b) in enumerate(zip(*arrivals, strict=True)):
+            if of_a < of_b:
+                ranks[row] = np.append(rank(gaps[row, :of_a]).ranks, np.arange(of_a, c) + 1)
+            elif of_b < of_a:
+                ranks[row] = np.append(rank(gaps[row, :of_b]).ranks + c - of_b, np.arange(c - of_b, 0, -1))
+    if maximise:
+        ranks = c + 1 - ranks
+    statistic = ranks.sum(axis=0) @ np.arange(1, c + 1)
+    shift = statistic - n * c * (c + 1) ** 2 / 4
+    p_value = normal_p_value(
+        shift, np.array(n * c**2 * (c + 1) ** 2 * (c - 1) / 144), alternative, continuity
+    )
+    return comparison(statistic, p_value, shift, "normal", alpha, maximise)
+
+
+def _arrival(reached: np.ndarray) -> np.ndarray:
+    """The checkpoint from which each curve stays at the optimum; their number if it does not end there."""
+    return reached.shape[1] - np.logical_and.accumulate(reached[:, ::-1], axis=1).sum(axis=1)
