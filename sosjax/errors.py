@@ -1,4 +1,4 @@
-"""The error raised for bad input, and the wording shared by its messages."""
+"""The errors meant for users, and the wording shared by their messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -8,6 +8,10 @@ _MOST_CHOICES_LISTED = 16
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the fix; the command line exits with status 2."""
+
+
+class StorageError(OSError):
+    """Results could not be written, as on a full disk. What is stored is safe, and the study can resume."""
 
 
 def suggest(word: object, choices: Iterable[object]) -> str:

@@ -1,0 +1,33 @@
+"""Parts to build algorithms from. All are pure JAX functions for one run."""
+
+from sosjax.engine.lanes import select, when
+from sosjax.operators.corrections import correct
+from sosjax.operators.crossover import cross, rate_from_alpha
+from sosjax.operators.diversity import (
+    coordinate_deviation,
+    extents,
+    fitness_deviation,
+    rms_distance,
+    scaled_percentile,
+)
+from sosjax.operators.mutation import mutate
+from sosjax.operators.sampling import bernoulli, cauchy, distinct_indices, integers, normal
+
+__all__ = [
+    "bernoulli",
+    "cauchy",
+    "coordinate_deviation",
+    "correct",
+    "cross",
+    "distinct_indices",
+    "extents",
+    "fitness_deviation",
+    "integers",
+    "mutate",
+    "normal",
+    "rate_from_alpha",
+    "rms_distance",
+    "scaled_percentile",
+    "select",
+    "when",
+]

@@ -1,0 +1,31 @@
+"""Uniform random search."""
+
+from typing import ClassVar, NamedTuple
+
+from jax import Array
+
+from sosjax.engine.parameters import parameter
+from sosjax.engine.protocol import Algorithm, Proposal, Space
+
+
+class State(NamedTuple):
+    space: Space
+    points: Array
+
+
+class RandomSearch(Algorithm):
+    """Independent uniform points: the baseline to beat, and free of structural bias by construction."""
+
+    name: ClassVar[str] = "random-search"
+    paper: ClassVar[str] = "Brooks 1958"
+
+    batch: int = parameter(50, "points drawn at a time; it changes only the speed", low=1)
+
+    def init(self, key: Array, space: Space) -> State:
+        return State(space, space.initial_points(self.batch))
+
+    def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
+        return Proposal(state.points), state
+
+    def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
+        return State(state.space, state.space.sample(key, self.batch))

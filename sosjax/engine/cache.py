@@ -1,0 +1,109 @@
+"""Compiled programs kept on disk, so that a later process need not trace or compile them.
+
+`SOSJAX_CACHE` names the folder, or is `off`. Deleting the folder is always safe.
+"""
+
+import io
+import os
+import pickle
+import zlib
+from contextlib import suppress
+from functools import cache
+from hashlib import blake2b
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import jax
+import platformdirs
+from jax.experimental import serialize_executable
+
+import sosbench
+from sosjax.engine.environment import processor, versions
+
+_LARGEST_CACHE_BYTES = 2**30
+# Code from these packages is pinned by `_toolchain`; anyone else's may change under the same name.
+_KNOWN_CODE = ("sosjax", "sosbench", "builtins", "copyreg", "functools", "numpy", "jax", "jaxlib")
+
+
+def folder() -> Path | None:
+    chosen = os.environ.get("SOSJAX_CACHE") or platformdirs.user_cache_dir("sosjax")
+    return None if chosen.lower() == "off" else Path(chosen)
+
+
+@cache
+def _toolchain() -> str:
+    """A fingerprint of everything outside a program that decides its machine code."""
+    facts = blake2b(repr((versions(), processor(), os.environ.get("XLA_FLAGS"))).encode())
+    ours = Path(__file__).parents[1]
+    for package in (ours / "engine", ours / "operators", ours / "algorithms", Path(sosbench.__file__).parent):
+        for source in sorted(package.rglob("*.py")):
+            facts.update(source.read_bytes())
+    return facts.hexdigest()
+
+
+class _KnownCodeOnly(pickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        owner = value if isinstance(value, type | FunctionType) else type(value)
+        if (owner.__module__ or "").partition(".")[0] not in _KNOWN_CODE:
+            raise pickle.PicklingError(owner.__qualname__)
+        return NotImplemented
+
+
+def known_code_signature(*parts: Any) -> bytes | None:
+    """Bytes that identify `parts`, or None if they involve code from outside the project."""
+    buffer = io.BytesIO()
+    pickler = _KnownCodeOnly(buffer)
+    pickler.fast = True  # no memo, so equal values give equal bytes
+    try:
+        pickler.dump(parts)
+    except (pickle.PicklingError, AttributeError, TypeError, ValueError):
+        return None
+    return buffer.getvalue()
+
+
+def _path(signature: bytes, device: Any) -> Path | None:
+    if (root := folder()) is None:
+        return None
+    settings = (jax.config.jax_threefry_partitionable, jax.config.jax_default_matmul_precision)
+    target = (_toolchain(), device.client.platform_version, device.device_kind, device.id, settings)
+    return root / f"{blake2b(repr(target).encode() + signature, digest_size=20).hexdigest()}.program"
+
+
+def fetch(signature: bytes, device: Any) -> Any | None:
+    if (path := _path(signature, device)) is None:
+        return None
+    try:
+        # zlib's checksum catches a file that a crash cut short.
+        stored = pickle.loads(zlib.decompress(path.read_bytes()))
+        program = serialize_executable.deserialize_and_load(
+            *stored, backend=device.client, execution_devices=[device]
+        )
+    except Exception:  # whatever is wrong with an entry, compiling again mends it
+        return None
+    with suppress(OSError):
+        path.touch()
+    return program
+
+
+def keep(signature: bytes, device: Any, program: Any) -> None:
+    if (path := _path(signature, device)) is None:
+        return
+    with suppress(OSError, ValueError, pickle.PicklingError, jax.errors.JaxRuntimeError):
+        content = zlib.compress(pickle.dumps(serialize_executable.serialize(program)), 1)
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        _trim_once(path.parent)
+        temporary = path.with_suffix(f".{os.getpid()}.program")
+        temporary.write_bytes(content)
+        temporary.replace(path)
+
+
+@cache
+def _trim_once(root: Path) -> None:
+    """Drop the programs unused for longest, down to the size limit."""
+    entries = sorted(((path.stat(), path) for path in root.glob("*.program")), key=lambda e: -e[0].st_mtime)
+    total = 0
+    for status, path in entries:
+        total += status.st_size
+        if total > _LARGEST_CACHE_BYTES:
+            path.unlink(missing_ok=True)

@@ -1,0 +1,49 @@
+"""Control flow for code that runs under `vmap`, one lane per run."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+from jax.typing import ArrayLike
+
+RUN_AXIS = "sosjax_runs"
+
+Tree = TypeVar("Tree")
+
+
+def in_any_run(condition: ArrayLike) -> Array:
+    """Whether `condition` holds in any run of the tile. It is the same in all, so it can steer a branch."""
+    try:
+        return lax.pmax(jnp.asarray(condition, jnp.int32), RUN_AXIS) > 0
+    except NameError:  # a single run, outside the engine
+        return jnp.asarray(condition, bool)
+
+
+def select(condition: ArrayLike, if_true: Tree, if_false: Tree) -> Tree:
+    """`jnp.where` over two pytrees. Leaves that are one and the same object cost nothing."""
+    return jax.tree.map(lambda a, b: a if a is b else jnp.where(condition, a, b), if_true, if_false)
+
+
+def when(condition: ArrayLike, update: Callable[[Tree], Tree], value: Tree) -> Tree:
+    """`update(value)` where `condition` holds, else `value`.
+
+    Under `vmap`, `lax.cond` on a run's own condition computes both arms at every step. This skips the
+    update unless some run of the tile needs it, so it suits costly, rare work. Keep `value` small.
+    """
+
+    def updated(old: Tree) -> Tree:
+        return same_types(select(condition, update(old), old), old)
+
+    return lax.cond(in_any_run(condition), updated, lambda old: old, value)
+
+
+def same_types(new: Tree, old: Tree) -> Tree:
+    """`new` with the dtypes of `old`, as loops and branches require."""
+
+    def cast(a: Array, b: Array) -> Array:
+        dtype = jnp.result_type(b)
+        return a if jnp.issubdtype(dtype, jax.dtypes.prng_key) else jnp.asarray(a, dtype)
+
+    return jax.tree.map(cast, new, old)

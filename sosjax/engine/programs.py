@@ -1,0 +1,71 @@
+"""Compiling a job's loop for a tile size and a device, once."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any
+
+import jax
+import numpy as np
+
+from sosjax.engine import cache
+from sosjax.engine.job import Job, Tile
+from sosjax.engine.loop import TileLoop
+
+CPU_OPTIONS: dict[str, Any] = {"xla_cpu_prefer_vector_width": 512, "xla_cpu_multi_thread_eigen": False}
+
+
+@dataclass
+class _Slot:
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    program: Any = None
+
+
+@lru_cache(maxsize=64)
+def _slot(identity: Any) -> _Slot:
+    return _Slot()
+
+
+_SLOTS_LOCK = threading.Lock()
+
+
+def flat_loop(job: Job, lanes: int) -> tuple[Callable[..., Any], list[jax.ShapeDtypeStruct], tuple[Any, ...]]:
+    """The job's loop as a function of plain arrays, their shapes, and all that identifies the program."""
+    loop = TileLoop(job.stepper, job.kernel)
+    arguments = job.arguments(Tile([job.example], np.zeros((1, 2, 2), np.uint32)), lanes)
+    leaves, structure = jax.tree.flatten(arguments)
+
+    def run_tile(*arrays: jax.Array) -> dict[str, jax.Array]:
+        return loop(*structure.unflatten(arrays))
+
+    kinds = tuple((leaf.shape, leaf.dtype.name) for leaf in leaves)
+    return run_tile, [jax.ShapeDtypeStruct(*kind) for kind in kinds], (loop, structure, kinds)
+
+
+def compiled(job: Job, lanes: int, device: Any) -> tuple[Any, float]:
+    """The program, which takes the leaves of `job.arguments`, and the seconds spent building it."""
+    function, shapes, identity = flat_loop(job, lanes)
+    with _SLOTS_LOCK:
+        slot = _slot((identity, device))
+    with slot.lock:
+        if slot.program is not None:
+            return slot.program, 0.0
+        started = time.perf_counter()
+        signature = cache.known_code_signature(identity)
+        program = cache.fetch(signature, device) if signature else None
+        if program is None:
+            program = _compile(function, shapes, device)
+            if signature:
+                cache.keep(signature, device, program)
+        slot.program = program
+        return program, time.perf_counter() - started
+
+
+def _compile(function: Callable[..., Any], shapes: list[jax.ShapeDtypeStruct], device: Any) -> Any:
+    placed = jax.sharding.SingleDeviceSharding(device)
+    # Without "highest", a GPU multiplies float32 matrices with a 10-bit mantissa.
+    with jax.enable_x64(True), jax.default_matmul_precision("highest"):
+        lowered = jax.jit(function, in_shardings=placed, out_shardings=placed).lower(*shapes)
+        return lowered.compile(CPU_OPTIONS if device.platform == "cpu" else None)
