@@ -1,0 +1,147 @@
+"""What a results file is meant to hold, and whether two such descriptions agree."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from hashlib import blake2b
+from typing import Any, NamedTuple
+
+import numpy as np
+
+FORMAT_NAME = "sosjax"
+FORMAT_VERSION = 1
+
+Entry = dict[str, Any]
+
+
+class Quantity(NamedTuple):
+    """One stored quantity: its shape for a single run, and its value in runs not yet computed."""
+
+    shape: tuple[int, ...]
+    dtype: str
+    fill: float = 0
+
+    @property
+    def run_bytes(self) -> int:
+        return int(np.prod(self.shape)) * np.dtype(self.dtype).itemsize
+
+
+def run_quantities(settings: Entry, dimension: int, checkpoints: int) -> dict[str, Quantity]:
+    real = settings["precision"]
+    curves = ["trend", "population_diversity", "fitness_diversity"] if settings["diversity"] else ["trend"]
+    return {
+        "status": Quantity((), "uint8"),
+        "fitness": Quantity((), real, np.nan),
+        "evaluations": Quantity((), "int64"),
+        "infeasible": Quantity((), "int64"),
+        "invalid": Quantity((), "int64"),
+        "tile": Quantity((), "int32"),
+        "position": Quantity((dimension,), real, np.nan),
+        "target_hits": Quantity((len(settings["targets"]),), "int64"),
+    } | {name: Quantity((checkpoints,), real, np.nan) for name in curves}
+
+
+def digest(value: Any) -> str:
+    """A short, stable fingerprint of anything that JSON can hold."""
+    return blake2b(json.dumps(value, sort_keys=True).encode(), digest_size=12).hexdigest()
+
+
+def problem_title(problem: Entry) -> str:
+    return f"{problem['name']} (D={problem['dimension']})"
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """`settings` and a problem's entry hold everything, bar the configuration, that decides its runs.
+
+    A configuration has a `key`, a `label`, its `parameters` and, if it is not built in, a fingerprint of
+    its `code`. `environments` lists the versions and hardware that computed runs.
+    """
+
+    runs: int
+    settings: Entry
+    configurations: list[Entry]
+    problems: list[Entry]
+    environments: list[Entry] = field(default_factory=list)
+    study: Entry = field(default_factory=dict)
+    study_text: str = ""
+
+    def to_bytes(self) -> bytes:
+        return json.dumps({name: getattr(self, name) for name in self.__dataclass_fields__}).encode()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "Manifest":
+        return cls(**json.loads(data))
+
+    @property
+    def planned_runs(self) -> int:
+        return self.runs * len(self.configurations) * len(self.problems)
+
+    def quantities(self, problem: int) -> dict[str, Quantity]:
+        entry = self.problems[problem]
+        return run_quantities(self.settings, entry["dimension"], len(entry["checkpoints"]))
+
+    @cached_property
+    def problem_ids(self) -> dict[str, int]:
+        """Each problem's index, by a fingerprint of all that its runs depend on."""
+        return {digest([self.settings, problem]): index for index, problem in enumerate(self.problems)}
+
+    @cached_property
+    def configuration_ids(self) -> dict[str, int]:
+        """Each configuration's index, by its key and code."""
+        return {c["key"] + (c.get("code") or ""): index for index, c in enumerate(self.configurations)}
+
+    def with_environments(self, *environments: Entry) -> "Manifest":
+        distinct = {digest(entry): entry for entry in (*self.environments, *environments)}
+        return replace(self, environments=list(distinct.values()))
+
+
+def conflicts(stored: Manifest, new: Manifest) -> Iterator[str]:
+    """The ways in which the same run would come out differently under the two manifests."""
+    yield from _differences("", stored.settings, new.settings)
+    problems = {problem_title(problem): problem for problem in new.problems}
+    for problem in stored.problems:
+        title = problem_title(problem)
+        yield from _differences(f"{title}: ", problem, problems.get(title, problem))
+    code = {entry["key"]: entry.get("code") for entry in new.configurations}
+    for entry in stored.configurations:
+        if code.get(entry["key"], entry.get("code")) != entry.get("code"):
+            yield f"the code of '{entry['label']}' has changed"
+
+
+def omissions(stored: Manifest, new: Manifest) -> Iterator[str]:
+    """What the stored study has and the new one lacks."""
+    if new.runs < stored.runs:
+        yield f"runs is {stored.runs} in the file, now {new.runs}"
+    titles = {problem_title(problem) for problem in new.problems}
+    for problem in stored.problems:
+        if problem_title(problem) not in titles:
+            yield f"{problem_title(problem)} is in the file, but not in the study"
+    keys = {entry["key"] for entry in new.configurations}
+    stored_keys = {entry["key"] for entry in stored.configurations}
+    added = [entry["parameters"] for entry in new.configurations if entry["key"] not in stored_keys]
+    for entry in stored.configurations:
+        if entry["key"] not in keys:
+            old = entry["parameters"]
+            changes = (list(_differences("", old, other)) for other in added if other["name"] == old["name"])
+            nearest = min(changes, key=len, default=[])
+            detail = f" ({'; '.join(nearest)})" if nearest else ""
+            yield f"'{entry['label']}' is in the file, but not in the study{detail}"
+
+
+def _differences(prefix: str, old: Entry, new: Entry) -> Iterator[str]:
+    for key in old | new:
+        before, after = old.get(key), new.get(key)
+        if before == after:
+            continue
+        if key == "code":
+            yield f"{prefix}its code or data has changed"
+        elif isinstance(before, list) or isinstance(after, list):
+            yield f"{prefix}{key} has changed"
+        else:
+            yield f"{prefix}{key} is {_shown(before)} in the file, now {_shown(after)}"
+
+
+def _shown(value: Any) -> str:
+    return "not set" if value is None else json.dumps(value)
