@@ -1,0 +1,63 @@
+"""Run, tune and statistically compare stochastic optimisers.
+
+Names load on first use, so analysing results never imports JAX.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sosjax.version import __version__
+
+if TYPE_CHECKING:
+    from sosjax.engine.parameters import parameter
+    from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
+    from sosjax.errors import InputError, StorageError
+    from sosjax.results.load import load
+    from sosjax.results.merge import merge
+    from sosjax.results.model import Results
+    from sosjax.study.model import Study
+    from sosjax.study.runner import run
+
+__all__ = [
+    "Algorithm",
+    "InputError",
+    "Population",
+    "Proposal",
+    "Results",
+    "Space",
+    "StorageError",
+    "Study",
+    "__version__",
+    "load",
+    "merge",
+    "parameter",
+    "run",
+]
+
+_HOMES = {
+    "Algorithm": "engine.protocol",
+    "InputError": "errors",
+    "Population": "engine.protocol",
+    "Proposal": "engine.protocol",
+    "Results": "results.model",
+    "Space": "engine.protocol",
+    "StorageError": "errors",
+    "Study": "study.model",
+    "load": "results.load",
+    "merge": "results.merge",
+    "parameter": "engine.parameters",
+    "run": "study.runner",
+}
+_SUBPACKAGES = ("algorithms", "operators", "report", "results", "testing")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBPACKAGES:
+        return import_module(f"sosjax.{name}")
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sosjax' has no attribute '{name}'")
+    return getattr(import_module(f"sosjax.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_SUBPACKAGES]

@@ -1,11 +1,12 @@
 """The `sosjax` command. Commands import what they need when they run, so `--help` stays quick."""
 
 import sys
+import warnings
 
 import typer
 
-from sosjax.cli import compare, export, rank
-from sosjax.errors import InputError
+from sosjax.cli import catalogue, compare, export, files, rank, report, run
+from sosjax.errors import InputError, StorageError
 from sosjax.version import __version__
 
 app = typer.Typer(
@@ -33,15 +34,30 @@ def _options(
 
 
 # Commands
+app.command()(catalogue.example)
+app.command()(run.run)
+app.command("list")(catalogue.list_)
+app.command()(files.info)
+app.command()(files.merge)
 app.command()(compare.compare)
 app.command()(rank.rank)
 app.command()(export.export)
+app.command()(report.report)
+
+
+def _print_warning(message: Warning | str, *where: object, **more: object) -> None:
+    print(f"Warning: {message}", file=sys.stderr)
 
 
 def main(arguments: list[str] | None = None) -> None:
     """Run one command, turning bad input into a message and exit status 2."""
     try:
-        app(arguments, prog_name="sosjax")
+        with warnings.catch_warnings():
+            warnings.showwarning = _print_warning
+            app(arguments, prog_name="sosjax")
+    except StorageError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1)
     except ValueError as error:
         import sosstats
 

@@ -1,0 +1,92 @@
+"""Tables of what a study can name: algorithms, suites, corrections and examples."""
+
+import inspect
+from typing import Any
+
+from sosjax.errors import InputError, suggest
+from sosjax.report.table import Table
+from sosjax.study.examples import examples
+
+_TOPICS = ("algorithms", "suites", "functions", "corrections", "examples")
+
+
+def catalogue(topic: str, name: str | None = None) -> Table:
+    if topic not in _TOPICS:
+        raise InputError(f"There is no list of '{topic}'. {suggest(topic, _TOPICS)}")
+    if topic == "examples":
+        rows = ({"name": key, "about": text.split("\n")[0].lstrip("# ")} for key, text in examples().items())
+        return Table.from_rows(rows, "Example studies", "`sosjax example NAME` prints one.")
+    if topic == "corrections":
+        from sosjax.operators.corrections import CORRECTIONS
+
+        rows = ({"name": key, "rule": summary(rule)} for key, rule in CORRECTIONS.items())
+        return Table.from_rows(rows, "Corrections")
+    if topic == "algorithms":
+        return parameters(name) if name else _algorithms()
+    return _functions(name) if name else _suites()
+
+
+def summary(documented: Any) -> str:
+    """The first paragraph of a docstring, on one line."""
+    return " ".join((inspect.getdoc(documented) or "").split("\n\n")[0].split())
+
+
+def family(name: str) -> str:
+    from sosjax.algorithms.registry import BUILT_IN
+
+    return BUILT_IN.get(name, "plug-in").partition(".")[0]
+
+
+def _algorithms() -> Table:
+    from sosjax.algorithms.registry import algorithm_class, names
+
+    rows = ({"name": name, "family": family(name), "paper": algorithm_class(name).paper} for name in names())
+    return Table.from_rows(rows, "Algorithms", "`sosjax list algorithms NAME` gives the parameters of one.")
+
+
+def parameters(name: str) -> Table:
+    from sosjax.algorithms.registry import algorithm_class
+    from sosjax.engine.parameters import parameters_of
+
+    cls = algorithm_class(name)
+    rows = [
+        {"name": p.name, "default": _default(p.default), "allowed": p.allowed, "meaning": p.doc}
+        for p in parameters_of(cls).values()
+    ]
+    rows.append({"name": "correction", "default": cls.default_correction, "allowed": "", "meaning": ""})
+    return Table.from_rows(rows, name, summary(cls))
+
+
+def _default(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_default, value))}]"
+    if isinstance(value, float):
+        return f"{value:g}"
+    return "" if value is None else getattr(value, "name", str(value).lower())
+
+
+def _suites() -> Table:
+    import sosbench
+
+    rows = ({key: _listed(value) for key, value in _facts(info).items()} for info in sosbench.suites())
+    return Table.from_rows(rows, "Suites", "`sosjax list suites NAME` gives the functions of one.")
+
+
+def _functions(suite: str) -> Table:
+    import sosbench
+
+    try:
+        infos = sosbench.functions(suite)
+    except sosbench.ProblemError as error:
+        raise InputError(str(error)) from None
+    rows = [{key: _listed(value) for key, value in _facts(info).items()} for info in infos]
+    frame = Table.from_rows(rows).data.rename(columns={"id": "name", "category": "class"})
+    return Table(frame.dropna(axis="columns", how="all"), suite)
+
+
+def _facts(info: Any) -> dict[str, Any]:
+    return info._asdict() if hasattr(info, "_asdict") else vars(info)
+
+
+def _listed(value: Any) -> Any:
+    return ", ".join(f"{item:g}" for item in value) if isinstance(value, tuple) else value

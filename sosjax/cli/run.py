@@ -1,0 +1,98 @@
+"""`sosjax run`."""
+
+import os
+import re
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sosjax.cli.options import Format, TableFormat, print_table
+from sosjax.errors import InputError
+
+if TYPE_CHECKING:
+    from sosjax.study.coordinator import Tally
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file; `sosjax example` has some.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="The results file. Default: the study's name with .h5.")
+]
+Device = Annotated[
+    str | None, typer.Option(help="cpu, gpu, or one such as gpu:1. Default: all that JAX finds.")
+]
+Workers = Annotated[int | None, typer.Option(help="Threads. Default: one per core, or two per GPU.")]
+Scheduler = Annotated[str | None, typer.Option(help="The address of a Dask scheduler, as tcp://HOST:8786.")]
+Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress bar.")]
+
+
+def run(
+    study_file: StudyFile,
+    output: Output = None,
+    device: Device = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    shard: Annotated[
+        str | None,
+        typer.Option(metavar="I/N", help="Compute part I of N, from 1; `sosjax merge` joins the parts."),
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the study and say what it takes.")
+    ] = False,
+    quiet: Quiet = False,
+    format: Format = TableFormat.text,
+) -> None:
+    """Run a study, or resume or extend it, and print a summary."""
+    started = time.perf_counter()
+    from sosjax.study.model import Study
+    from sosjax.study.runner import execute
+
+    study, part = Study.from_toml(study_file), _parsed_shard(shard)
+    output = output or study_file.with_suffix(f".{part[0]}-of-{part[1]}.h5" if part else ".h5")
+    from sosjax.report.overview import forecast_table, overview_table
+    from sosjax.results.load import load, load_quietly
+    from sosjax.study.forecast import forecast
+
+    if dry_run:
+        print_table(forecast_table(forecast(study, output, device, part)._asdict()), format)
+        return
+    with leaving_on_signal(output):
+        tally = execute(
+            study, output, device=device, workers=workers, scheduler=scheduler, shard=part, progress=not quiet
+        )
+    print(_account(tally, output, time.perf_counter() - started), file=sys.stderr)
+    print_table(overview_table(load_quietly(output) if part else load(output)), format)
+
+
+@contextmanager
+def leaving_on_signal(output: Path) -> Iterator[None]:
+    from sosjax.study.signals import Interrupted
+
+    try:
+        yield
+    except Interrupted as stop:
+        print(f"Stopped. Finished runs are kept for {output}; the same command resumes.", file=sys.stderr)
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(128 + stop.signal_number)  # a tile in flight cannot be interrupted, so do not wait for it
+
+
+def _parsed_shard(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"(\d+)/(\d+)", text.strip())):
+        raise InputError(f"--shard takes a part and a count, such as 2/8, not '{text}'.")
+    return int(match[1]), int(match[2])
+
+
+def _account(tally: "Tally", output: Path, seconds: float) -> str:
+    if not tally.runs:
+        return f"Nothing to compute: {output} already holds these runs."
+    return (
+        f"Wrote {output}: {tally.runs:,} runs, {tally.evaluations:,} evaluations in {seconds:.1f} s on "
+        f"{tally.workers} workers (compiling {tally.compile_seconds / tally.workers:.1f} s, "
+        f"writing {tally.write_seconds:.2f} s)."
+    )

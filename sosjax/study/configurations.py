@@ -1,0 +1,138 @@
+"""A configuration: an algorithm with its parameters and correction, its stable key and its label."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+from sosjax.engine.parameters import parameters_of
+from sosjax.engine.protocol import Algorithm
+from sosjax.results.manifest import digest
+from sosjax.study.places import Source
+
+
+@dataclass(frozen=True, eq=False)
+class Configuration:
+    """`key` seeds the runs. It covers only what departs from the defaults, so a parameter that a later
+    release adds changes no stored study."""
+
+    algorithm: Algorithm
+    correction: str
+    parameters: dict[str, Any]
+    departures: tuple[str, ...]
+    key: str
+    label: str
+    block: int
+
+    @classmethod
+    def of(
+        cls, algorithm: Algorithm, correction: str, label: str | None = None, block: int = 0
+    ) -> "Configuration":
+        algorithm = algorithm.canonical()
+        parameters = {"name": name_of(algorithm)} | _flattened(algorithm) | {"correction": correction}
+        changed = _departures(algorithm)
+        if correction != algorithm.default_correction:
+            changed["correction"] = correction
+        key = digest([parameters["name"], changed])
+        return cls(algorithm, correction, parameters, tuple(changed), key, label or "", block)
+
+    def entry(self) -> dict[str, Any]:
+        return {"key": self.key, "label": self.label, "parameters": self.parameters, "code": None}
+
+
+def name_of(algorithm: Algorithm) -> str:
+    return getattr(algorithm, "name", type(algorithm).__name__)
+
+
+def _inner(key: str, value: Any) -> dict[str, Algorithm]:
+    """The algorithms nested in a parameter, by column name."""
+    if isinstance(value, tuple) and value and isinstance(value[0], Algorithm):
+        return {f"{key}.{place}": item for place, item in enumerate(value, 1)}
+    return {key: value} if isinstance(value, Algorithm) else {}
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return ",".join(map(str, value))
+    return value if isinstance(value, int | float | str | None) else str(value)
+
+
+def _flattened(algorithm: Algorithm) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
+    for key, value in vars(algorithm).items():
+        nested = _inner(key, value)
+        if not nested:
+            columns[key] = _plain(value)
+        for prefix, inner in nested.items():
+            columns[prefix] = name_of(inner)
+            columns |= {f"{prefix}.{k}": v for k, v in _flattened(inner.canonical()).items()}
+    return columns
+
+
+@cache
+def _defaults(cls: type[Algorithm]) -> dict[str, Any]:
+    try:
+        return vars(cls().canonical())
+    except TypeError:  # a user's algorithm with a required parameter
+        return {name: declared.default for name, declared in parameters_of(cls).items()}
+
+
+def _departures(algorithm: Algorithm) -> dict[str, Any]:
+    changed: dict[str, Any] = {}
+    for key, value in vars(algorithm).items():
+        if value == _defaults(type(algorithm))[key]:
+            continue
+        nested = _inner(key, value)
+        if not nested:
+            changed[key] = _plain(value)
+        for prefix, inner in nested.items():
+            changed[prefix] = name_of(inner)
+            changed |= {f"{prefix}.{k}": v for k, v in _departures(inner.canonical()).items()}
+    return changed
+
+
+def labelled(configurations: Sequence[Configuration], source: Source) -> list[Configuration]:
+    """Give each a unique label: its own, or its name and variant, then the parameters that tell it apart."""
+    families: dict[Any, list[Configuration]] = defaultdict(list)
+    for one in configurations:
+        families[(one.label, one.block) if one.label else one.parameters["name"]].append(one)
+    labels: dict[str, str] = {}
+    for family in families.values():
+        columns = dict.fromkeys(key for one in family for key in one.parameters)
+        varying = {key for key in columns if len({one.parameters.get(key) for one in family} - {None}) > 1}
+        for digits in (4, 8, 17):
+            texts = [_label(one, varying, digits) for one in family]
+            if len(set(texts)) == len(texts):
+                break
+        labels |= {one.key: text for one, text in zip(family, texts, strict=True)}
+    taken = set()
+    for one in configurations:
+        if labels[one.key] in taken:
+            raise source.error(
+                ("algorithms", one.block),
+                f"the label '{labels[one.key]}' is used twice; give each block its own.",
+            )
+        taken.add(labels[one.key])
+    return [replace(one, label=labels[one.key]) for one in configurations]
+
+
+def _label(one: Configuration, varying: set[str], digits: int) -> str:
+    if one.label:
+        head, shown = one.label, varying
+    else:
+        variant = one.algorithm.variant()
+        head = "/".join(filter(None, [one.parameters["name"], *variant.values()]))
+        shown = (varying | set(one.departures)) - variant.keys()
+    settings = (
+        f"{key}={_shown(value, digits)}"
+        for key, value in one.parameters.items()
+        if key in shown and value is not None
+    )
+    return " ".join([head, *settings])
+
+
+def _shown(value: Any, digits: int) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.{digits}g}" if isinstance(value, float) else str(value)

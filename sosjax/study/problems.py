@@ -1,0 +1,123 @@
+"""Expanding the problem blocks of a study into goals."""
+
+from collections.abc import Iterator
+from hashlib import blake2b
+from itertools import product
+from typing import Any
+
+import jax
+import numpy as np
+
+import sosbench
+from sosjax.engine.job import Goal
+from sosjax.errors import InputError
+from sosjax.study import checkpoints, limits
+from sosjax.study.axes import axis
+from sosjax.study.model import DEFAULT_BUDGET_PER_DIMENSION, ProblemBlock, Study
+
+
+def targets_of(study: Study) -> list[float]:
+    """The target errors, from the easiest to the hardest."""
+    if isinstance(study.targets, list | tuple) and not study.targets:
+        return []
+    with study._source.at("targets"):
+        targets = axis(study.targets)
+        limits.check_count("targets", targets.size, limits.TARGETS, "list fewer")
+        values = targets.values()
+        if not all(isinstance(value, int | float) and np.isfinite(value) for value in values):
+            raise InputError("targets are errors, such as [1e-2, 1e-8].")
+    return sorted(set(map(float, values)), reverse=True)
+
+
+def goals(study: Study) -> list[Goal]:
+    """The distinct problems of the study, each with its budget and checkpoints."""
+    found: dict[tuple[str, int], Goal] = {}
+    targets = targets_of(study)
+    for index, block in enumerate(study.problems):
+        with study._source.at("problems", index):
+            problems = list(_problems(block))
+        for problem in problems:
+            dimension = problem.dimension
+            budget = block.budget_in(dimension) or study.budget_in(dimension)
+            budget = budget or DEFAULT_BUDGET_PER_DIMENSION * dimension
+            with study._source.at("problems", index):
+                limits.check_count("evaluations in a run", budget, limits.BUDGET, "lower the budget")
+            with study._source.at("checkpoints"):
+                points = checkpoints.schedule(study.checkpoints, budget, dimension)
+            if study.stop_error is not None and problem.optimum_value is None:
+                raise study._source.error(
+                    ("stop_error",),
+                    f"the optimum of {problem.name} is unknown, so it has no error; remove the key.",
+                )
+            goal = Goal(
+                problem,
+                points,
+                targets,
+                stop_error=study.stop_error,
+                stop_stagnation=study.stop_stagnation,
+                diversity=study.diversity,
+                precision=study.precision,
+                rng=study.rng,
+            )
+            twin = found.setdefault((problem.name, dimension), goal)
+            if twin is not goal and entry(twin) != entry(goal):
+                raise study._source.error(
+                    ("problems", index),
+                    f"{problem.name} (D={dimension}) is in the study twice, with different settings; keep one.",
+                )
+    return list(found.values())
+
+
+def _problems(block: ProblemBlock) -> Iterator[sosbench.Problem]:
+    for problem in [block.problem] if block.problem else _from_suite(block):
+        if block.additive_noise or block.multiplicative_noise:
+            problem = sosbench.with_noise(
+                problem, additive=block.additive_noise, multiplicative=block.multiplicative_noise
+            )
+        yield problem
+
+
+def _from_suite(block: ProblemBlock) -> Iterator[sosbench.Problem]:
+    if block.suite is None:
+        raise InputError(
+            "'suite' is missing, as in suite = \"cec2014\"; `sosjax list suites` shows them all."
+        )
+    if block.functions and block.classes:
+        raise InputError("functions and classes both choose the functions; keep one.")
+    classes: list[Any] = block.classes or [None]
+    functions = block.functions or [
+        info.id for category in classes for info in sosbench.functions(block.suite, category=category)
+    ]
+    axes: list[Any] = [block.dimensions or [None], functions, block.instances or [None], block.rotated]
+    limits.check_count("problems", int(np.prod([len(a) for a in axes])), limits.PROBLEMS, "split the study")
+    for dimension, function, instance, rotated in product(*axes):
+        yield sosbench.get(
+            block.suite,
+            function,
+            dimension,
+            instance=instance,
+            rotated=rotated,
+            noise=block.noise,
+            bounds=block.bounds,
+        )
+
+
+def entry(goal: Goal) -> dict[str, Any]:
+    """The goal as a results file describes it; a resumed study must match in every item."""
+    problem = goal.problem
+    numbers = blake2b(digest_size=12)
+    for leaf in jax.tree.leaves((problem.data, goal.start, goal.integer)):
+        # Single precision, since generated data may round differently on another machine.
+        numbers.update(np.asarray(leaf, np.float32).tobytes())
+    return {
+        "name": problem.name,
+        "dimension": problem.dimension,
+        "budget": goal.budget,
+        "optimum_value": None if problem.optimum_value is None else float(problem.optimum_value),
+        "lower": problem.lower.tolist(),
+        "upper": problem.upper.tolist(),
+        "maximise": goal.maximise,
+        "generated": problem.generated,
+        "checkpoints": goal.checkpoints.tolist(),
+        "code": numbers.hexdigest(),
+    }
