@@ -183,6 +183,11 @@ class Samples:
             )
 
 
+def one_problem(results: Results, name: str | None, dimension: int | None) -> Results:
+    """The runs on one problem; its name or dimension may be None where there is no choice."""
+    return results.on([results.problem(name, dimension)])
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -10,9 +10,10 @@ import pandas as pd
 
 from sosjax.errors import InputError, suggest
 from sosjax.report.layout import Layout
-from sosjax.report.render import latex, plain
+from sosjax.report.render import html, latex, pdf, plain
 
 FORMAT_OF_SUFFIX = {".txt": "text", ".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
+_ROWS_IN_A_NOTEBOOK = 60
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,11 +63,15 @@ class Table:
         return renderers[format](self.shown(), self.title, self.caption)
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write the table in the format its suffix names: .txt, .csv, .json, .md or .tex."""
+        """Write the table in the format its suffix names: .txt, .csv, .json, .md, .tex or .pdf."""
         path = Path(path)
+        if path.suffix.lower() == ".pdf":
+            page = pdf.table(self.shown(), self.title, self.caption)
+            path.write_bytes(pdf.typeset("table.typ", page))
+            return
         if path.suffix.lower() not in FORMAT_OF_SUFFIX:
             raise InputError(
-                f"Cannot tell a table format from '{path.name}'. {suggest('', FORMAT_OF_SUFFIX)}"
+                f"Cannot tell a table format from '{path.name}'. {suggest('', [*FORMAT_OF_SUFFIX, '.pdf'])}"
             )
         path.write_text(self.render(FORMAT_OF_SUFFIX[path.suffix.lower()]), encoding="utf-8")
 
@@ -74,4 +79,8 @@ class Table:
         return self.render()
 
     def __repr__(self) -> str:
-        return self.head(60).render()
+        return self.head(_ROWS_IN_A_NOTEBOOK).render()
+
+    def _repr_html_(self) -> str:
+        start = self.head(_ROWS_IN_A_NOTEBOOK)
+        return html.for_notebook(start.shown(), start.title, start.caption)

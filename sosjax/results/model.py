@@ -114,11 +114,16 @@ class Results:
         kept = [p for p in self.problems if p.name in names and str(p.dimension) in sizes]
         if problems is not None or dimensions is not None:
             kept.sort(key=lambda p: (sizes.index(str(p.dimension)), names.index(p.name)))
-        runs = self._runs[
-            self._runs["algorithm"].isin(labels)
-            & self._runs["problem"].isin(names)
-            & self._runs["dimension"].isin([p.dimension for p in kept])
-        ]
+        return self._only(labels, kept)
+
+    def on(self, problems: Sequence[ProblemInfo]) -> "Results":
+        """Only the runs on these members of `problems`."""
+        return self._only(self.algorithms, problems)
+
+    def _only(self, labels: list[str], kept: Sequence[ProblemInfo]) -> "Results":
+        runs = self._runs[self._runs["algorithm"].isin(labels)]
+        places = pd.MultiIndex.from_frame(runs[["problem", "dimension"]])
+        runs = runs[places.isin([(p.name, p.dimension) for p in kept])]
         if runs.empty:
             raise InputError("No run is left by this choice of algorithms, problems and dimensions.")
         position = runs["algorithm"].map({label: i for i, label in enumerate(labels)}).to_numpy(int)

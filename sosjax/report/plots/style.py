@@ -1,5 +1,6 @@
 """What all figures share. Nothing here changes matplotlib's global settings or needs a display."""
 
+from io import BytesIO
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES = ("-", "--", ":", "-.")
 COLOUR_MAP = "viridis"
+_DOTS_PER_INCH = 150
 _DATA_SUFFIXES = (".dat", ".csv")
 # Without dates, the same figure gives the same file.
 _METADATA: dict[str, dict[str, Any]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
@@ -39,12 +41,12 @@ class Plot(NamedTuple):
         else:
             save(self.ax.get_figure(root=True), path)
 
-    def _repr_png_(self) -> bytes:
-        from io import BytesIO
-
+    def png(self) -> bytes:
         picture = BytesIO()
-        self.ax.get_figure(root=True).savefig(picture, format="png", dpi=110)
+        self.ax.get_figure(root=True).savefig(picture, format="png", dpi=_DOTS_PER_INCH)
         return picture.getvalue()
+
+    _repr_png_ = png
 
 
 def axes(ax: "Axes | None" = None, *, size: tuple[float, float] = (6.4, 3.8)) -> "Axes":
@@ -121,7 +123,7 @@ def save(figure: "Figure", path: str | PathLike[str]) -> None:
         choices = suggest("", [*_METADATA, *_DATA_SUFFIXES])
         raise InputError(f"Cannot tell a figure format from '{Path(path).name}'. {choices}")
     with rc_context({"pdf.fonttype": 42, "svg.hashsalt": "sosjax"}):
-        figure.savefig(path, dpi=150, metadata=_METADATA[suffix])
+        figure.savefig(path, dpi=_DOTS_PER_INCH, metadata=_METADATA[suffix])
 
 
 def _plain_columns(data: pd.DataFrame) -> str:

@@ -1,0 +1,35 @@
+"""The choices that shape a report's analysis."""
+
+from dataclasses import dataclass, fields
+
+from sosjax.errors import InputError, suggest
+from sosjax.report.comparison import TESTS
+from sosjax.report.plots.curves import BANDS
+from sosjax.report.samples import Values
+
+
+@dataclass(frozen=True)
+class Settings:
+    reference: str | None = None
+    test: str = "asa"
+    alpha: float = 0.05
+    measure: str | None = None
+    threshold: float | None = None
+    checkpoint: int | str | None = None
+    trend: str = "median"
+
+    def __post_init__(self) -> None:
+        """Refuse what would otherwise fail only after minutes of drawing, or not at all."""
+        for kind, choice, choices in (("test", self.test, TESTS), ("trend", self.trend, BANDS)):
+            if choice not in choices:
+                raise InputError(f"Unknown {kind} '{choice}'. {suggest(choice, choices)}")
+        if not 0 < self.alpha < 1:
+            raise InputError(f"alpha must lie between 0 and 1, such as 0.05, not {self.alpha}.")
+
+    @property
+    def values(self) -> Values:
+        return Values(measure=self.measure, threshold=self.threshold, checkpoint=self.checkpoint)
+
+    def changed(self) -> dict[str, object]:
+        """The choices that are not the defaults."""
+        return {f.name: getattr(self, f.name) for f in fields(self) if getattr(self, f.name) != f.default}

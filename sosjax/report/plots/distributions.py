@@ -1,0 +1,141 @@
+"""How final values, and the times to reach targets, are distributed."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+import pandas as pd
+
+import sosstats
+from sosjax.errors import InputError
+from sosjax.report.plots.style import Plot, axes, colour, legend, line_style, literal, set_scale
+from sosjax.report.samples import Samples, Values, one_problem, plural
+from sosjax.results.model import ProblemInfo, Results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+COCO_TARGETS = tuple(10 ** np.linspace(2, -8, 51))
+_MOST_POINTS_DRAWN = 200
+_ECDF_STEPS = 200
+
+
+def plot_distributions(
+    results: Results,
+    problem: str | None = None,
+    dimension: int | None = None,
+    *,
+    log: bool | None = None,
+    ax: "Axes | None" = None,
+    **values: Unpack[Values],
+) -> Plot:
+    """Each algorithm's runs on one problem: a dot a run, a bar for the middle half and a mark at the median."""
+    samples, runs = _runs(results, problem, dimension, values)
+    ax = axes(ax, size=(6.4, 1.3 + 0.24 * max(len(runs), 4)))
+    labels = []
+    for i, (label, own) in enumerate(runs.items()):
+        finite = own[np.isfinite(own)]
+        labels.append(
+            literal(label, longest=48)
+            + (f" ({len(own) - len(finite)} inf)" if len(finite) < len(own) else "")
+        )
+        quartile = (len(own) - 1) // 4
+        ax.plot(
+            own[[quartile, -1 - quartile]], [i, i], color=colour(i), alpha=0.3, lw=11, solid_capstyle="butt"
+        )
+        dots = finite[
+            np.linspace(0, len(finite) - 1, min(len(finite), _MOST_POINTS_DRAWN)).round().astype(int)
+        ]
+        jitter = np.random.default_rng(i).uniform(-0.25, 0.25, len(dots))
+        ax.plot(dots, i + jitter, ".", color=colour(i), markersize=3.5, markeredgewidth=0)
+        ax.plot(np.median(own), i, "|", color="black", markersize=12, markeredgewidth=1.5)
+    ax.set_yticks(range(len(runs)), labels, fontsize=8)
+    ax.set(
+        ylim=(len(runs) - 0.4, -0.6), xlabel=samples.quantity.capitalize(), title=literal(samples.problems[0])
+    )
+    set_scale(ax, "x", samples.values, log)
+    data = pd.DataFrame(
+        [(label, v) for label, own in runs.items() for v in own], columns=["algorithm", samples.measure]
+    )
+    return Plot(ax, data)
+
+
+def plot_ecdf(
+    results: Results,
+    problem: str | None = None,
+    dimension: int | None = None,
+    *,
+    log: bool | None = None,
+    ax: "Axes | None" = None,
+    **values: Unpack[Values],
+) -> Plot:
+    """For each value on one problem, the share of each algorithm's runs that end at or below it."""
+    samples, runs = _runs(results, problem, dimension, values)
+    ax = axes(ax)
+    right_edge = samples.values[np.isfinite(samples.values)].max(initial=-np.inf)
+    frames = []
+    for i, (label, own) in enumerate(runs.items()):
+        steps = np.unique(own[np.isfinite(own)])
+        shares = np.searchsorted(own, steps, side="right") / len(own)
+        frames.append(pd.DataFrame({"algorithm": label, samples.measure: steps, "share": shares}))
+        x, y = ([steps[0], *steps, right_edge], [0, *shares, shares[-1]]) if len(steps) else ([], [])
+        ax.step(x, y, where="post", label=literal(label), linewidth=1.3, **line_style(i))
+    ax.set(ylim=(-0.02, 1.02), xlabel=samples.quantity.capitalize(), ylabel="Share of runs")
+    ax.set_title(literal(samples.problems[0]))
+    set_scale(ax, "x", samples.values, log)
+    legend(ax, list(runs))
+    return Plot(ax, pd.concat(frames, ignore_index=True))
+
+
+def plot_target_ecdf(
+    results: Results, *, targets: Sequence[float] = COCO_TARGETS, ax: "Axes | None" = None
+) -> Plot:
+    """The share of (problem, target error, run) triples solved against evaluations per dimension.
+
+    Problems weigh equally. A target that the study did not record counts from the next checkpoint.
+    """
+    samples = Samples.of(results, measure="error")
+    goals = np.asarray(targets, dtype=float)
+    if goals.ndim != 1 or not goals.size or not np.isfinite(goals).all():
+        raise InputError("Targets are a list of errors, such as [1, 1e-4, 1e-8].")
+    hits = {
+        label: [_hits(results, label, p, goals) for p in samples.problems] for label in samples.algorithms
+    }
+    times = np.concatenate([h[np.isfinite(h)] for own in hits.values() for h in own])
+    budgets = [(p.budget or 1) / max(p.dimension, 1) for p in samples.problems]
+    end = max(*budgets, times.max(initial=1))
+    at = np.geomspace(min(times.min(initial=end), end / 10), end, _ECDF_STEPS)
+    ax = axes(ax)
+    frames = []
+    for i, (label, own) in enumerate(hits.items()):
+        share = np.mean([sosstats.target_ecdf(h, at=at)[1] for h in own], axis=0)
+        frames.append(pd.DataFrame({"algorithm": label, "evaluations_per_dimension": at, "share": share}))
+        ax.step(at, share, where="post", label=literal(label), linewidth=1.3, **line_style(i))
+    ax.set(xscale="log", xlabel="Evaluations per dimension", ylabel="Share of targets reached")
+    ax.set_ylim(bottom=0)
+    ax.set_title(f"{plural(len(samples.problems), 'problem')}, {plural(len(goals), 'target')}")
+    legend(ax, list(hits))
+    return Plot(ax, pd.concat(frames, ignore_index=True))
+
+
+def _hits(results: Results, label: str, problem: ProblemInfo, targets: np.ndarray) -> np.ndarray:
+    """Evaluations per dimension at which each run reached each target, as targets x runs; inf if never."""
+    trend = results.trend(label, problem.name, problem.dimension, error=True)
+    reached = (trend.values <= target for target in targets)
+    hits = np.array([np.where(r.any(axis=1), trend.at[r.argmax(axis=1)], np.inf) for r in reached])
+    try:
+        exact = results.target_hits(label, problem.name, problem.dimension)
+    except InputError:
+        return hits / max(problem.dimension, 1)
+    for row, column in np.argwhere(np.isclose(targets[:, None], exact.at, rtol=1e-9, atol=0)):
+        hits[row] = exact.values[:, column]
+    return hits / max(problem.dimension, 1)
+
+
+def _runs(
+    results: Results, problem: str | None, dimension: int | None, values: Values
+) -> tuple[Samples, dict[str, np.ndarray]]:
+    """Each algorithm's values on the problem, in rising order."""
+    samples = Samples.of(one_problem(results, problem, dimension), **values)
+    rows = zip(samples.algorithms, samples.values[0], samples.counts[0], strict=True)
+    return samples, {label: np.sort(own[:count]) for label, own, count in rows}

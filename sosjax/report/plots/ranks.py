@@ -1,0 +1,137 @@
+"""Figures of ranks: the critical-difference plot, and heat maps over two parameters."""
+
+from typing import TYPE_CHECKING, Unpack
+
+import numpy as np
+import pandas as pd
+
+import sosstats
+from sosjax.errors import InputError, suggest
+from sosjax.report.layout import cell
+from sosjax.report.league import Standings
+from sosjax.report.plots.style import COLOUR_MAP, Plot, axes, colour, literal
+from sosjax.report.samples import Samples, Values
+from sosjax.results.model import Results
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_LEVELS = 20
+_BINS = 10
+
+
+def plot_critical_difference(
+    results: Results,
+    *,
+    alpha: float = 0.05,
+    quantile: float | None = None,
+    ax: "Axes | None" = None,
+    **values: Unpack[Values],
+) -> Plot:
+    """Demšar's diagram: mean ranks, best on the left, and a bar over each group that Nemenyi's test joins."""
+    standings = Standings.of(results, quantile, **values)
+    problems, count = standings.table.shape
+    difference = sosstats.critical_difference(algorithms=count, problems=problems, alpha=alpha)
+    ranks = count + 1 - sosstats.holm_bonferroni(standings.table).rank
+    order = np.argsort(ranks, kind="stable")
+    ranks, labels = ranks[order], [standings.samples.algorithms[i] for i in order]
+    reach = np.searchsorted(ranks, ranks + difference) - 1
+    groups = [(i, last) for i, last in enumerate(reach) if last > i and (i == 0 or last > reach[i - 1])]
+
+    left = (count + 1) // 2
+    first_label = 0.55 * len(groups) + 1
+    depth = first_label + left
+    longest = min(max(map(len, labels)), 48)
+    ax = axes(ax, size=(max(6.4, 3.6 + 0.14 * longest), 1.0 + 0.2 * depth))
+    margin = 0.03 * (count - 1)
+    for i, (label, rank) in enumerate(zip(labels, ranks, strict=True)):
+        edge, row, side = (1 - margin, i, "right") if i < left else (count + margin, count - 1 - i, "left")
+        ax.plot(
+            [rank, rank, edge], [0, first_label + row, first_label + row], color="0.3", lw=0.8, clip_on=False
+        )
+        text = f" {literal(label, longest=48)} ({rank:.2f}) "
+        ax.text(edge, first_label + row, text, ha=side, va="center", fontsize=8)
+    for row, (first, last) in enumerate(groups):
+        ax.plot(ranks[[first, last]], [0.6 + 0.55 * row] * 2, color=colour(0), lw=3.5, solid_capstyle="round")
+    ax.set(xlim=(1 - margin, count + margin), ylim=(depth - 0.5, 0), yticks=[])
+    ax.set_xticks(range(1, count + 1, 1 + count // 16))
+    ax.xaxis.tick_top()
+    ax.spines[["left", "right", "bottom"]].set_visible(False)
+    ax.spines["top"].set(visible=True, bounds=(1, count))
+    ax.set_title(f"Mean rank; critical difference {difference:.2f}", fontsize=10)
+    return Plot(ax, pd.DataFrame({"algorithm": labels, "rank": ranks, "critical_difference": difference}))
+
+
+def plot_heat_map(
+    results: Results,
+    x: str,
+    y: str,
+    *,
+    over_others: str = "median",
+    ax: "Axes | None" = None,
+    **values: Unpack[Values],
+) -> Plot:
+    """Performance over two parameters: the "median" or "best" over the settings of all the others.
+
+    The colour is the mean value on one problem, or the mean rank on several. Many numbers are put in bins.
+    """
+    from matplotlib.colors import LogNorm, Normalize
+
+    if over_others not in ("median", "best"):
+        raise InputError(f"Unknown summary '{over_others}'. {suggest(over_others, ['median', 'best'])}")
+    samples = Samples.of(results, **values)
+    settings = results.configurations().reindex(samples.algorithms)
+    for name in (x, y):
+        if name not in settings or settings[name].isna().all():
+            raise InputError(f"These results have no parameter '{name}'. {suggest(name, settings.columns)}")
+    scores, sign, meaning = _performance(samples)
+    frame = pd.DataFrame({"x": _levels(settings[x]), "y": _levels(settings[y]), "score": scores}).dropna()
+    if x == y or frame.empty:
+        raise InputError(f"A heat map needs two different parameters of one algorithm, not '{x}' and '{y}'.")
+    cells = (
+        frame.groupby(["y", "x"], observed=True)["score"].agg("min" if over_others == "best" else "median")
+        * sign
+    )
+    grid = cells.unstack()
+    finite = cells[np.isfinite(cells)]
+    is_wide = len(finite) and finite.min() > 0 and finite.max() >= 100 * finite.min()
+    ax = axes(ax, size=(6.4, 4.2))
+    colours = COLOUR_MAP + ("_r" if sign > 0 else "")
+    mesh = ax.pcolormesh(
+        np.ma.masked_invalid(grid.to_numpy()), cmap=colours, norm=LogNorm() if is_wide else Normalize()
+    )
+    ax.figure.colorbar(mesh, ax=ax, label=f"{meaning} (yellow is best)")
+    names = [literal(level, longest=24) for level in grid.columns]
+    slant = {"rotation": 35, "ha": "right"} if sum(map(len, names)) > 45 else {}
+    ax.set_xticks(np.arange(len(names)) + 0.5, names, fontsize=8, **slant)
+    ax.set_yticks(
+        np.arange(len(grid)) + 0.5, [literal(level, longest=24) for level in grid.index], fontsize=8
+    )
+    ax.set(xlabel=literal(x), ylabel=literal(y))
+    return Plot(ax, cells.rename_axis([y, x]).rename(meaning.lower().replace(" ", "_")).reset_index())
+
+
+def _performance(samples: Samples) -> tuple[np.ndarray, float, str]:
+    """A score for each algorithm (lower is better), the sign that turns it back, and what it means."""
+    means = samples.means()
+    if len(means) == 1:
+        return means[0], samples.signs[0], f"Mean {samples.quantity}"
+    return pd.DataFrame(means).rank(axis=1).mean().to_numpy(), 1.0, "Mean rank"
+
+
+def _levels(column: pd.Series) -> pd.Categorical:
+    """A parameter's values as ordered labels."""
+    if not pd.api.types.is_numeric_dtype(column) or pd.api.types.is_bool_dtype(column):
+        labels = column.map(str, na_action="ignore")
+        return pd.Categorical(labels, labels.dropna().unique())
+    if column.nunique() > _MOST_LEVELS:
+        bins = pd.qcut(column, _BINS, duplicates="drop", precision=6).array
+        return bins.rename_categories(
+            _distinct([f"≤ {cell(b.right).text}" for b in bins.categories], bins.categories)
+        )
+    levels = pd.Categorical(column)
+    return levels.rename_categories(_distinct([cell(v).text for v in levels.categories], levels.categories))
+
+
+def _distinct(rounded: list[str], exact: pd.Index) -> list[str]:
+    return rounded if len(set(rounded)) == len(rounded) else [str(value) for value in exact]

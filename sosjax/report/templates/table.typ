@@ -1,0 +1,3 @@
+#import "common.typ": *
+#show: page-style
+#data-table(json("data.json"))
