@@ -90,7 +90,9 @@ def check_fit(algorithm: Algorithm, goal: Goal) -> None:
         )
 
 
-def prepare(algorithm: Algorithm, correction: str, goal: Goal) -> Job:
+def prepare(algorithm: Algorithm, correction: str, goal: Goal, sharing: Sequence[str] = ()) -> Job:
+    """`sharing` names other corrections that the same program should serve."""
+    corrections = tuple(sorted({correction, *sharing}))
     problem, dtype = goal.problem, np.dtype(goal.precision)
     width, state_size = _sizes(
         jax.tree.structure(algorithm), _kinds(algorithm, dtype), problem.dimension, dtype
@@ -103,8 +105,9 @@ def prepare(algorithm: Algorithm, correction: str, goal: Goal) -> Job:
         upper=upper,
         budget=np.int64(goal.budget),
         checkpoints=np.concatenate([goal.checkpoints, np.full(window, NEVER)]).astype(np.int64),
-        targets=np.asarray(goal.targets, dtype),
+        targets=np.asarray(sorted(goal.targets, reverse=True), dtype),
         optimum=dtype.type(-optimum if goal.maximise else optimum),
+        correction=np.int32(corrections.index(correction)),
         data=jax.tree.map(lambda leaf: _as_array(leaf, dtype, widen_integers=False), problem.data),
         start=None if goal.start is None else np.clip(np.asarray(goal.start, dtype), lower, upper),
         integer=goal.integer,
@@ -112,7 +115,7 @@ def prepare(algorithm: Algorithm, correction: str, goal: Goal) -> Job:
         stop_stagnation=None if goal.stop_stagnation is None else np.int64(goal.stop_stagnation),
     )
     stepper = Stepper(
-        correction if problem.bounded else None, window, goal.rng, goal.diversity, goal.maximise
+        corrections if problem.bounded else (), width, window, goal.rng, goal.diversity, goal.maximise
     )
     return Job(algorithm, stepper, task, problem, width, state_size)
 

@@ -39,6 +39,11 @@ def when(condition: ArrayLike, update: Callable[[Tree], Tree], value: Tree) -> T
     return lax.cond(in_any_run(condition), updated, lambda old: old, value)
 
 
+def computed_once(value: Tree) -> Tree:
+    """`value`, kept in memory. XLA otherwise recomputes a cheap value inside each use, per element."""
+    return lax.optimization_barrier(value)
+
+
 def same_types(new: Tree, old: Tree) -> Tree:
     """`new` with the dtypes of `old`, as loops and branches require."""
 

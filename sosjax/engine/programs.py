@@ -14,7 +14,19 @@ from sosjax.engine import cache
 from sosjax.engine.job import Job, Tile
 from sosjax.engine.loop import TileLoop
 
-CPU_OPTIONS: dict[str, Any] = {"xla_cpu_prefer_vector_width": 512, "xla_cpu_multi_thread_eigen": False}
+# Each is a matter of speed alone, and is dropped where this XLA does not know it.
+CPU_OPTIONS: dict[str, Any] = {
+    "xla_cpu_prefer_vector_width": 512,
+    # Tiles already use every core, one each.
+    "xla_cpu_multi_thread_eigen": False,
+    "xla_cpu_parallel_codegen_split_count": 1,
+    # Keep the barriers of `computed_once` through fusion, and short reductions in one piece.
+    "xla_disable_hlo_passes": "cse_barrier_expander,tree_reduction_rewriter",
+    # The kernel library wins at matrix products, but its calls cost more than our small reductions.
+    "xla_cpu_experimental_ynn_fusion_type": "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT",
+    # The older code generator compiles twice as fast.
+    "xla_cpu_use_fusion_emitters": False,
+}
 
 
 @dataclass
@@ -68,4 +80,16 @@ def _compile(function: Callable[..., Any], shapes: list[jax.ShapeDtypeStruct], d
     # Without "highest", a GPU multiplies float32 matrices with a 10-bit mantissa.
     with jax.enable_x64(True), jax.default_matmul_precision("highest"):
         lowered = jax.jit(function, in_shardings=placed, out_shardings=placed).lower(*shapes)
-        return lowered.compile(CPU_OPTIONS if device.platform == "cpu" else None)
+        return compile_for_cpu(lowered) if device.platform == "cpu" else lowered.compile()
+
+
+def compile_for_cpu(lowered: Any) -> Any:
+    options = dict(CPU_OPTIONS)
+    while True:
+        try:
+            return lowered.compile(options)
+        except jax.errors.JaxRuntimeError as error:
+            refused = [name for name in options if name in str(error)]
+            if not refused:
+                raise
+            del options[refused[0]]

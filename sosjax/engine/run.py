@@ -4,6 +4,7 @@ The step has two halves, `propose` and `absorb`, so the objective between them m
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
@@ -11,10 +12,10 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from sosjax.engine import record as records
-from sosjax.engine.lanes import same_types, when
-from sosjax.engine.protocol import Algorithm, Population, Space
+from sosjax.engine.lanes import computed_once, same_types
+from sosjax.engine.protocol import Algorithm, Space
 from sosjax.engine.splitmix import GENERATORS
-from sosjax.operators.corrections import correct
+from sosjax.operators.corrections import is_infeasible, moved_inside
 from sosjax.operators.diversity import coordinate_deviation, fitness_deviation
 from sosjax.status import Status
 
@@ -26,7 +27,7 @@ class Task(NamedTuple):
     """The numbers that the runs of a tile share. They are arguments, so changing them compiles nothing.
 
     Values are minimised here: `optimum` is negated for a problem that is maximised. `checkpoints` ends
-    with a window's worth of NEVER.
+    with a window's worth of NEVER. `correction` indexes the stepper's corrections.
     """
 
     lower: Any
@@ -35,6 +36,7 @@ class Task(NamedTuple):
     checkpoints: Any
     targets: Any
     optimum: Any
+    correction: Any
     data: Any = None
     start: Any = None
     integer: Any = None
@@ -45,8 +47,8 @@ class Task(NamedTuple):
 class Run(NamedTuple):
     key: Array
     state: Any
-    record: records.Record
-    idle_steps: Array
+    tally: records.Tally
+    log: records.Log
 
 
 class Batch(NamedTuple):
@@ -59,13 +61,15 @@ class Batch(NamedTuple):
     cost: Array
     noise_key: Array
     tell_key: Array
+    idle: Array | None
 
 
 @dataclass(frozen=True)
 class Stepper:
     """The choices that shape a run's program, and the run's transitions."""
 
-    correction: str | None  # None for an unbounded problem
+    corrections: tuple[str, ...]  # those that share the program; none for an unbounded problem
+    width: int
     window: int
     rng: str = "splitmix"
     diversity: bool = False
@@ -76,18 +80,18 @@ class Stepper:
         key, initial_key = jax.random.wrap_key_data(seeds, impl=GENERATORS[self.rng])
         key, init_key = jax.random.split(key)
         state = algorithm.init(init_key, Space(task.lower, task.upper, task.budget, initial_key, task.start))
-        blank = records.blank_record(task.lower, len(task.checkpoints), len(task.targets), self.diversity)
-        return Run(key, jax.tree.map(_strongly_typed, state), blank, jnp.zeros((), jnp.int32))
+        log = records.blank_log(task.lower.dtype, len(task.checkpoints), len(task.targets), self.diversity)
+        return Run(key, same_types(state, state), records.blank_tally(task.lower, self.width), log)
 
     def status(self, task: Task, run: Run) -> Array:
-        record = run.record
-        status = jnp.where(run.idle_steps >= MOST_IDLE_STEPS, Status.STALLED, Status.RUNNING)
+        tally = run.tally
+        status = jnp.where(tally.idle_steps >= MOST_IDLE_STEPS, Status.STALLED, Status.RUNNING)
         if task.stop_stagnation is not None:
-            stagnant = record.evaluations - record.improved_at >= task.stop_stagnation
+            stagnant = tally.evaluations - tally.improved_at >= task.stop_stagnation
             status = jnp.where(stagnant, Status.STAGNATION, status)
-        status = jnp.where(record.evaluations >= task.budget, Status.BUDGET, status)
+        status = jnp.where(tally.evaluations >= task.budget, Status.BUDGET, status)
         if task.stop_error is not None:
-            status = jnp.where(record.fitness - task.optimum <= task.stop_error, Status.TARGET, status)
+            status = jnp.where(tally.fitness - task.optimum <= task.stop_error, Status.TARGET, status)
         return status
 
     def running(self, task: Task, run: Run) -> Array:
@@ -96,102 +100,96 @@ class Stepper:
     def propose(self, algorithm: Algorithm, task: Task, run: Run) -> tuple[Batch, Run]:
         key, ask_key, correction_key, noise_key, tell_key = jax.random.split(run.key, 5)
         proposal, state = algorithm.ask(ask_key, run.state)
-        raw = proposal.x.astype(task.lower.dtype)
-        width = len(raw)
-        remaining = jnp.where(self.running(task, run), task.budget - run.record.evaluations, 0)
-        offered = (
-            width if proposal.live is None else jnp.clip(jnp.asarray(proposal.live, jnp.int64), 0, width)
-        )
+        raw = computed_once(proposal.x.astype(task.lower.dtype))
+        width, running = len(raw), self.running(task, run)
+        remaining = jnp.where(running, task.budget - run.tally.evaluations, 0)
+        offered = width if proposal.live is None else jnp.clip(jnp.asarray(proposal.live, jnp.int64), 0, width)
         live = jnp.arange(width) < jnp.minimum(offered, remaining)
         cost = jnp.minimum(offered + jnp.asarray(proposal.surcharge, jnp.int64), remaining)
 
-        if self.correction is None:
-            x, infeasible = raw, jnp.zeros(width, bool)
-        else:
-            parents = (task.lower + task.upper) / 2 if proposal.parents is None else proposal.parents
-            x, infeasible = correct(
-                correction_key, self.correction, raw, parents.astype(raw.dtype), task.lower, task.upper
-            )
-        points = x
+        x, infeasible = self._corrected(correction_key, task, raw, proposal.parents)
+        points, evaluate = x, live
         if task.integer is not None:
             whole = jnp.clip(jnp.round(x), jnp.ceil(task.lower), jnp.floor(task.upper))
             points = jnp.where(task.integer, whole, x)
-        evaluate = live & ~infeasible if self.correction == "penalty" else live
-        batch = Batch(points, evaluate, x, infeasible & live, cost, noise_key, tell_key)
+        if "penalty" in self.corrections:
+            evaluate &= ~(infeasible & (task.correction == self.corrections.index("penalty")))
+        idle = None if proposal.live is None else running & (cost == 0)
+        batch = Batch(points, evaluate, x, infeasible & live, cost, noise_key, tell_key, idle)
         return batch, run._replace(key=key, state=same_types(state, run.state))
 
+    def _corrected(self, key: Array, task: Task, raw: Array, parents: Array | None) -> tuple[Array, Array]:
+        if not self.corrections:
+            return raw, jnp.zeros(len(raw), bool)
+        origins = ((task.lower + task.upper) / 2 if parents is None else parents).astype(raw.dtype)
+        infeasible = is_infeasible(raw, task.lower, task.upper)
+        rules = [partial(moved_inside, key, name) for name in self.corrections]
+        # The choice is the same across a tile, so this is a real branch and a grid over it is one program.
+        x = lax.switch(task.correction, rules, raw, origins, task.lower, task.upper, infeasible)
+        return computed_once(x), infeasible
+
     def absorb(
-        self,
-        algorithm: Algorithm,
-        task: Task,
-        run: Run,
-        batch: Batch,
-        values: Array,
-        gradient: Array | None = None,
+        self, algorithm: Algorithm, task: Task, run: Run, batch: Batch, values: Array, gradient: Array | None = None
     ) -> Run:
         """Take the objective's `values` for `batch.points`; those not to be evaluated are ignored."""
-        sign = -1 if self.maximise else 1
+        return self.logged(algorithm, task, *self.learn(algorithm, task, run, batch, values, gradient))
+
+    def learn(
+        self, algorithm: Algorithm, task: Task, run: Run, batch: Batch, values: Array, gradient: Array | None
+    ) -> tuple[Run, records.Step]:
+        """`absorb` without the log, which must follow if the step passed a checkpoint or reached a target."""
         invalid = batch.evaluate & jnp.isnan(values)
-        fitness = jnp.where(batch.evaluate & ~invalid, sign * values, jnp.inf).astype(batch.x.dtype)
-        state = run.state
+        fitness = jnp.where(batch.evaluate & ~invalid, self._signed(values), jnp.inf).astype(batch.x.dtype)
+        state, before = run.state, run.tally
         if gradient is not None:
-            state = algorithm.tell_gradient(state, sign * gradient)
+            state = algorithm.tell_gradient(state, self._signed(gradient))
         state = same_types(algorithm.tell(batch.tell_key, state, batch.x, fitness), run.state)
 
-        record = run.record
-        spent = record.evaluations + batch.cost
-        upcoming = lax.dynamic_slice_in_dim(
-            task.checkpoints, record.cursor, self.window, allow_negative_indices=False
-        )
-        if record.diversity is not None:
-            members = algorithm.members(state) or Population(batch.x, fitness, batch.evaluate.sum())
-            record = _with_diversity(record, members, upcoming, spent)
-        record = records.with_trend(record, fitness, upcoming, spent)
-        if len(task.targets):
-            record = records.with_target_hits(record, fitness - task.optimum, task.targets)
-        record = records.with_best(record, batch.points, fitness, spent)._replace(
+        spent = before.evaluations + batch.cost
+        tally = records.with_best(before, batch.points, fitness, spent)._replace(
             evaluations=spent,
-            infeasible=record.infeasible + batch.infeasible.sum(dtype=jnp.int32),
-            invalid=record.invalid + invalid.sum(dtype=jnp.int32),
+            infeasible=records.counted(before.infeasible, batch.infeasible),
+            invalid=records.counted(before.invalid, invalid),
         )
-        idle = (batch.cost == 0) & self.running(task, run)
-        return Run(run.key, state, record, jnp.where(batch.cost > 0, 0, run.idle_steps + idle))
+        if batch.idle is not None:
+            tally = tally._replace(idle_steps=jnp.where(batch.cost > 0, 0, before.idle_steps + batch.idle))
+        step = records.Step(before.evaluations, before.fitness, fitness)
+        if self.diversity and algorithm.members(state) is None:
+            step = step._replace(x=batch.x, live=batch.evaluate.sum())
+        return run._replace(state=state, tally=tally), step
+
+    def logged(self, algorithm: Algorithm, task: Task, run: Run, step: records.Step) -> Run:
+        log = run.log
+        upcoming = lax.dynamic_slice_in_dim(task.checkpoints, log.cursor, self.window, allow_negative_indices=False)
+        if log.diversity is not None:
+            x, fitness, size = algorithm.members(run.state) or (step.x, step.fitness, step.live)
+            now = jnp.stack([coordinate_deviation(x, size), fitness_deviation(fitness, size)])
+            values = jnp.broadcast_to(now.astype(log.trend.dtype), (self.window, 2))
+            log = log._replace(diversity=records.write_at(log.diversity, values, log.cursor))
+        log = records.with_trend(log, step, upcoming, run.tally.evaluations)
+        if len(task.targets):
+            log = records.with_target_hits(log, step, task.optimum, task.targets)
+        return run._replace(log=log)
 
     def finish(self, task: Task, run: Run) -> dict[str, Array]:
         """The run's results, in the problem's own sign, under the names that the results file uses."""
-        record = run.record
-        sign = -1 if self.maximise else 1
+        tally, log = run.tally, run.log
         count = len(task.checkpoints) - self.window
-        reached = jnp.arange(count) < record.cursor
+        reached = jnp.arange(count) < log.cursor
         results = {
-            "fitness": sign * record.fitness,
-            "position": record.position,
-            "evaluations": record.evaluations,
-            "infeasible": record.infeasible,
-            "invalid": record.invalid,
+            "fitness": self._signed(tally.fitness),
+            "position": tally.position,
+            "evaluations": tally.evaluations,
+            "infeasible": tally.infeasible.sum(),
+            "invalid": tally.invalid.sum(),
             "status": self.status(task, run).astype(jnp.uint8),
-            "trend": sign * jnp.where(reached, record.trend[:count], record.fitness),
-            "target_hits": jnp.where(record.target_hits == records.NEVER, 0, record.target_hits),
+            "trend": self._signed(jnp.where(reached, log.trend[:count], tally.fitness)),
+            "target_hits": jnp.where(log.target_hits == records.NEVER, 0, log.target_hits),
         }
-        if record.diversity is not None:
-            diversity = jnp.where(reached[:, None], record.diversity[:count], jnp.nan)
+        if log.diversity is not None:
+            diversity = jnp.where(reached[:, None], log.diversity[:count], jnp.nan)
             results |= {"population_diversity": diversity[:, 0], "fitness_diversity": diversity[:, 1]}
         return results
 
-
-def _strongly_typed(leaf: Any) -> Array:
-    return same_types(leaf, leaf)
-
-
-def _with_diversity(
-    record: records.Record, members: Population, upcoming: Array, spent: Array
-) -> records.Record:
-    def measure(old: Array) -> Array:
-        return jnp.stack(
-            [coordinate_deviation(members.x, members.size), fitness_deviation(members.fitness, members.size)]
-        )
-
-    assert record.diversity is not None
-    now = when(upcoming[0] <= spent, measure, jnp.full(2, jnp.nan, record.trend.dtype))
-    values = jnp.broadcast_to(now, (len(upcoming), 2))
-    return record._replace(diversity=records.write_at(record.diversity, values, record.cursor))
+    def _signed(self, values: Array) -> Array:
+        return -values if self.maximise else values

@@ -8,15 +8,16 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from sosjax.engine.lanes import computed_once
 from sosjax.operators.sampling import open_uniform32
 
-# (key, x, parents, lower, upper) -> new values, of which `correct` keeps those that it needs.
+# (key, x, parents, lower, upper) -> new values, of which `moved_inside` keeps those that it needs.
 Rule = Callable[[Array, Array, Array, Array, Array], Array]
 
 
 def _saturation(key: Array, x: Array, parents: Array, lower: Array, upper: Array) -> Array:
     """Move to the violated bound."""
-    return x  # `correct` clips
+    return x  # `moved_inside` clips
 
 
 def _toroidal(key: Array, x: Array, parents: Array, lower: Array, upper: Array) -> Array:
@@ -99,14 +100,28 @@ CORRECTIONS: dict[str, Rule] = {
 _WHOLE_VECTOR = ("projection", "dismiss", "penalty")
 
 
-def correct(
-    key: Array, name: str, x: Array, parents: Array, lower: Array, upper: Array
-) -> tuple[Array, Array]:
+def correct(key: Array, name: str, x: Array, parents: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
     """The rows of `x` inside the box, and which of them were infeasible. NaN counts as infeasible."""
-    inside = (x >= lower) & (x <= upper)
-    infeasible = ~inside.all(-1)
-    keep = ~infeasible[..., None] if name in _WHOLE_VECTOR else inside
+    infeasible = is_infeasible(x, lower, upper)
+    return moved_inside(key, name, x, parents, lower, upper, infeasible), infeasible
+
+
+def is_infeasible(x: Array, lower: Array, upper: Array) -> Array:
+    return ~computed_once(((x >= lower) & (x <= upper)).all(-1))
+
+
+def moved_inside(
+    key: Array, name: str, x: Array, parents: Array, lower: Array, upper: Array, infeasible: Array
+) -> Array:
+    shape = x.shape
+    if name in _WHOLE_VECTOR:
+        keep = ~infeasible[..., None]
+    else:
+        # One long row vectorises better than many short ones.
+        x, parents = x.ravel(), jnp.broadcast_to(parents, shape).ravel()
+        lower, upper = computed_once([jnp.broadcast_to(bound, shape).ravel() for bound in (lower, upper)])
+        keep = (x >= lower) & (x <= upper)
     moved = CORRECTIONS[name](key, x, parents, lower, upper)
     # Rounding can overshoot a bound, and NaN fails every comparison: both must end inside.
     moved = jnp.where(moved > upper, upper, jnp.where(moved >= lower, moved, lower))
-    return jnp.where(keep, x, moved), infeasible
+    return jnp.where(keep, x, moved).reshape(shape)

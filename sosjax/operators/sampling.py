@@ -10,6 +10,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from sosbench import fastmath
+from sosjax.engine.lanes import computed_once
 
 Shape = tuple[int, ...]
 
@@ -58,7 +59,7 @@ def distinct_indices(
     taken = [jnp.asarray(index, jnp.int32) for index in exclude]
     for draw_key in jax.random.split(key, how_many):
         taken.append(index_except(draw_key, count, taken, shape))
-    return taken[len(exclude) :]
+    return computed_once(taken[len(exclude) :])
 
 
 def _sorted(values: Sequence[Array]) -> list[Array]:

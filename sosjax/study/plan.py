@@ -76,10 +76,20 @@ class Plan:
             members.setdefault((jax.tree.structure(one.algorithm), one.correction), []).append(index)
         return [np.array(indices) for indices in members.values()]
 
+    @cached_property
+    def _corrections(self) -> dict[Any, list[str]]:
+        """The corrections that each kind of algorithm runs with; one program serves them all."""
+        found: dict[Any, list[str]] = {}
+        for family in self.families:
+            first = self.configurations[family[0]]
+            found.setdefault(jax.tree.structure(first.algorithm), []).append(first.correction)
+        return found
+
     def job(self, family: np.ndarray, goal: Goal) -> Job:
         first = self.configurations[family[0]]
         with self.study._source.at("algorithms", first.block):
-            job = prepare(first.algorithm, first.correction, goal)
+            sharing = self._corrections[jax.tree.structure(first.algorithm)]
+            job = prepare(first.algorithm, first.correction, goal, sharing)
             numbers = job.state_size + job.width * goal.problem.dimension
             limits.check_count(
                 "numbers in one run's state",
