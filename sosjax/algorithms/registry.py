@@ -13,8 +13,18 @@ BUILT_IN = {
     # Differential evolution
     "de": "de.de:DE",
     # Evolution strategies
+    "one-plus-one-es": "es.one_plus_one:OnePlusOneES",
+    "one-plus-one-cma-es": "es.one_plus_one_cma:OnePlusOneCMAES",
+    "cma-es": "es.cma_es:CMAES",
+    "sep-cma-es": "es.cma_es:SepCMAES",
     # Swarms and genetic algorithms
     # Compact
+    "cga": "compact.cga:CGA",
+    "cde": "compact.cde:CDE",
+    "cde-light": "compact.cde:CDELight",
+    "cpso": "compact.cpso:CPSO",
+    "cbfo": "compact.cbfo:CBFO",
+    "binary-cga": "compact.binary_cga:BinaryCGA",
     # Single solution
     "random-search": "local.random_search:RandomSearch",
     # Memetic

@@ -1,0 +1,87 @@
+"""CMA-ES, with a full or a diagonal covariance."""
+
+from typing import ClassVar, NamedTuple
+
+import jax.numpy as jnp
+from jax import Array
+
+from sosjax.algorithms.es.gaussian import Gaussian, homeward_shift
+from sosjax.algorithms.es.rates import default_population, default_rates
+from sosjax.algorithms.es.stopping import Progress
+from sosjax.engine.lanes import computed_once
+from sosjax.engine.parameters import parameter
+from sosjax.engine.protocol import Algorithm, Proposal, Space
+from sosjax.operators.ranking import ranks
+from sosjax.operators.sampling import normal
+
+
+class State(NamedTuple):
+    space: Space
+    model: Gaussian
+    progress: Progress
+    z: Array
+    y: Array
+
+    @property
+    def covariance(self) -> Array:
+        """The learnt covariance, up to a factor, with each coordinate in units of its range."""
+        return self.model.covariance
+
+
+class CMAES(Algorithm):
+    """CMA-ES: samples a Gaussian, and adapts its mean, step size and covariance to the better samples.
+
+    The constants are those of Hansen's 2016 tutorial. A Cholesky factor stands in for the covariance's
+    square root (Krause, Arbonès and Igel 2016), and is renewed each time the covariance has changed by
+    about 15%. The corrected point is evaluated, but the sample as drawn is learnt from; where all samples
+    leave the box, the mean follows the correction. The step size stays below a third of the box.
+    It never restarts: ipop-cma-es and bipop-cma-es do.
+    """
+
+    name: ClassVar[str] = "cma-es"
+    paper: ClassVar[str] = "Hansen and Ostermeier 2001; Hansen 2016"
+    diagonal: ClassVar[bool] = False
+
+    population: int | None = parameter(None, "samples per generation; 4 + floor(3 ln D) by default", low=2)
+    sigma: float = parameter(0.2, "initial step size, as a fraction of the box", above=0, high=1)
+    active: bool = parameter(True, "whether the worse samples shrink the covariance")
+
+    def init(self, key: Array, space: Space) -> State:
+        model = Gaussian.around(space.initial_points(1)[0], self.sigma, diagonal=self.diagonal)
+        blank = jnp.zeros((self.minimum_budget(space.dimension), space.dimension), space.dtype)
+        return State(space, model, Progress.none(space.dtype), blank, blank)
+
+    def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
+        space, model = state.space, state.model
+        z = computed_once(normal(key, state.z.shape, space.dtype))
+        y = model.steps(z)
+        centre = jnp.clip(model.mean, space.lower, space.upper)
+        return Proposal(model.points(y, space), parents=centre), state._replace(z=z, y=y)
+
+    def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
+        space, model, (size, dimension) = state.space, state.model, x.shape
+        speed_up = (dimension + 2) / 3 if self.diagonal else 1
+        rates = default_rates(size, dimension, active=self.active, speed_up=speed_up)
+        shift = homeward_shift(model.points(state.y, space), x, space)
+        selected = model.selection(state.z, state.y, rates.weights(ranks(fitness)))
+        model = model._replace(mean=model.mean + shift).updated(selected, rates, space)
+        return state._replace(model=model, progress=state.progress.after(fitness.min(), model, size))
+
+    def minimum_budget(self, dimension: int) -> int:
+        return self.population or default_population(dimension)
+
+    def converged(self, state: State) -> Array:
+        return state.progress.over(state.model, len(state.z))
+
+
+class SepCMAES(CMAES):
+    """sep-CMA-ES: CMA-ES with a diagonal covariance, which costs linear time and learns (D + 2)/3 times faster.
+
+    Apart from that factor, the constants and the treatment of bounds are those of cma-es.
+    """
+
+    name: ClassVar[str] = "sep-cma-es"
+    paper: ClassVar[str] = "Ros and Hansen 2008"
+    diagonal: ClassVar[bool] = True
+
+    active: bool = parameter(False, "whether the worse samples shrink the covariance")
