@@ -12,8 +12,10 @@ from sosjax.operators.diversity import (
 )
 from sosjax.operators.mutation import mutate
 from sosjax.operators.sampling import bernoulli, cauchy, distinct_indices, integers, normal
+from sosjax.operators.truncated_gaussian import TruncatedGaussian
 
 __all__ = [
+    "TruncatedGaussian",
     "bernoulli",
     "cauchy",
     "coordinate_deviation",

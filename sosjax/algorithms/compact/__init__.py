@@ -1,0 +1,1 @@
+"""Compact algorithms, which keep a probability model in place of a population."""

@@ -1,0 +1,53 @@
+"""The model of the compact algorithms: an independent Gaussian per coordinate, cut off at the box."""
+
+from typing import NamedTuple, Self
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import Array, lax
+from jax.typing import ArrayLike
+
+from sosjax.engine.lanes import computed_once
+
+_BELOW_ONE = float(np.nextafter(np.float32(1), np.float32(0)))
+
+
+class TruncatedGaussian(NamedTuple):
+    """`mean` lies in the box; it and `variance` are those of the Gaussian before it is cut off."""
+
+    mean: Array
+    variance: Array
+    lower: Array
+    upper: Array
+
+    def sample(self, key: Array, count: int = 1) -> Array:
+        """`count` points as rows, by the inverse distribution function."""
+        bits = jax.random.bits(key, (count, len(self.mean)), jnp.uint32)
+        return self.quantile(((bits >> np.uint32(9)).astype(jnp.int32).astype(jnp.float32) + 0.5) * 2.0**-23)
+
+    def quantile(self, share: Array) -> Array:
+        """The points below which `share` of each coordinate's mass lies."""
+        scale = jnp.sqrt(2 * jnp.maximum(self.variance, jnp.finfo(self.variance.dtype).tiny))
+        low, high = (lax.erf(((b - self.mean) / scale).astype(jnp.float32)) for b in (self.lower, self.upper))
+        scale, low, high = computed_once((scale, low, high))
+        level = jnp.clip(low + (high - low) * share.astype(jnp.float32), -_BELOW_ONE, _BELOW_ONE)
+        x = self.mean + scale * lax.erf_inv(level).astype(scale.dtype)
+        # Clipping a rounding error would put the point on the bound, which bias tests read as saturation.
+        x = jnp.maximum(jnp.minimum(x, 2 * self.upper - x), 2 * self.lower - x)
+        return jnp.clip(x, self.lower, self.upper)
+
+    def learn(self, winner: Array, loser: Array, rate: ArrayLike) -> Self:
+        """The model after `winner` replaces `loser` in a virtual population of 1 / `rate` members.
+
+        A coordinate keeps its mean if the new one would leave the box, and its variance if the change
+        would be as large as the variance itself.
+        """
+        shift = rate * (winner - loser)
+        mean = self.mean + shift
+        # The change in E[x^2] - E[x]^2, arranged so that it does not cancel when the spread is tiny.
+        change = shift * ((winner - mean) + (loser - self.mean))
+        return self._replace(
+            mean=jnp.where((mean >= self.lower) & (mean <= self.upper), mean, self.mean),
+            variance=jnp.where(jnp.abs(change) < self.variance, self.variance + change, self.variance),
+        )
