@@ -18,6 +18,7 @@ BUILT_IN = {
     "cma-es": "es.cma_es:CMAES",
     "sep-cma-es": "es.cma_es:SepCMAES",
     # Swarms and genetic algorithms
+    "shilane-ea": "genetic.shilane:ShilaneEA",
     # Compact
     "cga": "compact.cga:CGA",
     "cde": "compact.cde:CDE",
@@ -27,6 +28,8 @@ BUILT_IN = {
     "binary-cga": "compact.binary_cga:BinaryCGA",
     # Single solution
     "random-search": "local.random_search:RandomSearch",
+    "axis-search": "local.axis_search:AxisSearch",
+    "rosenbrock": "local.rosenbrock:Rosenbrock",
     # Memetic
     # Gradient
     # Combinators
