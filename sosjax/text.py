@@ -50,6 +50,11 @@ def _decode(data: bytes, path: str | PathLike[str]) -> str:
         line = data.count(b"\n", 0, error.start)
     if b"\0" in data:
         raise InputError(f"{path} is not a text file.")
+    as_utf8 = data.decode("utf-8", errors="replace")
+    if sum(not c.isascii() for c in as_utf8) > 3 * as_utf8.count("\ufffd"):
+        raise InputError(
+            f"{path}, row {line + 1}: a character is not UTF-8, as the others are. Type it again."
+        )
     encoding = _code_page(data)
     text = data.decode(encoding, errors="replace")
     sample = text.split("\n")[line].strip()[:60]

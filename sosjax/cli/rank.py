@@ -25,8 +25,9 @@ def rank(
     post_hoc: Annotated[
         str | None,
         typer.Option(
-            help="Against the reference: holm (default), bonferroni-dunn, hochberg, hommel, holland, rom, finner, "
-            "li. For all pairs: shaffer (default), shaffer-dynamic, nemenyi, studentized-range, bergmann-hommel."
+            help="Against the reference: holm (default), bonferroni-dunn, hochberg, hommel, holland, rom, "
+            "finner, li. For all pairs: shaffer (default), shaffer-dynamic, nemenyi, studentized-range, "
+            "bergmann-hommel."
         ),
     ] = None,
     all_pairs: Annotated[

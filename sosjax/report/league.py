@@ -38,6 +38,10 @@ class Standings:
         samples = Samples.of(results, **values)
         if len(samples.algorithms) < 2:
             raise InputError(f"Ranking needs two algorithms, and there is only '{samples.algorithms[0]}'.")
+        if quantile is not None and not 0 <= quantile <= 1:
+            raise InputError(
+                f"A quantile lies between 0 and 1, such as 0.5 for the median, not {quantile:g}."
+            )
         if quantile is None:
             standings = cls(samples, samples.means(), "mean")
         else:
@@ -55,8 +59,8 @@ class Standings:
 
     @property
     def basis(self) -> str:
-        samples = self.samples
-        return f"the {self.statistic} {samples.quantity} over {samples.runs} on {plural(len(self.table), 'problem')}"
+        problems = plural(len(self.table), "problem")
+        return f"the {self.statistic} {self.samples.quantity} over {self.samples.runs} on {problems}"
 
 
 def league_table(
@@ -130,8 +134,9 @@ def _holm_bonferroni(standings: Standings, reference: int | None, alpha: float) 
     data = data.assign(reference=labels[chosen]).iloc[league.order].reset_index(drop=True)
     better = np.count_nonzero(league.beats_reference)
     caption = (
-        f"Mean rank by {standings.basis}: {len(labels):,} for always best, 1 for always worst. One-sided tests "
-        f"that an algorithm is worse than {labels[chosen]}, by Holm's step-down procedure at alpha = {alpha:g}. "
+        f"Algorithms are ranked by {standings.basis}: {len(labels):,} for always best, 1 for always worst. "
+        f"One-sided tests that each is worse than {labels[chosen]}, by Holm's step-down procedure at "
+        f"alpha = {alpha:g}. "
         + (f"The same test on the other tail finds {plural(better, 'algorithm')} better. " if better else "")
         + standings.samples.notes
     )

@@ -11,7 +11,7 @@ BUDGET_PER_DIMENSION = 10_000
 
 
 def at_percentages(percentages: tuple[float, ...], budget: int) -> np.ndarray:
-    return np.maximum(1, np.round(np.array(percentages) * budget / 100)).astype(np.int64)
+    return np.maximum(1, np.array(percentages) * budget // 100).astype(np.int64)
 
 
 def at_2022(dimension: int, budget: int) -> np.ndarray:

@@ -90,7 +90,8 @@ class Results:
         """A row per run, with each algorithm parameter as a column unless `parameters` is False."""
         if not parameters or not self.parameters:
             return self._runs.copy()
-        return self._runs.join(self.configurations(), on="algorithm", rsuffix="_parameter")
+        settings = self.configurations().rename(columns={name: f"{name}_parameter" for name in self._runs})
+        return self._runs.join(settings, on="algorithm")
 
     def configurations(self) -> pd.DataFrame:
         """A row per configuration, indexed by label, with `name`, `correction` and its parameters."""

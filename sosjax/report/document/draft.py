@@ -76,23 +76,17 @@ class Draft:
 
     def figure(self, name: str, plot: Plot, caption: str, *, small: bool = False) -> None:
         """Add a figure; `small` ones stand two abreast."""
-        from PIL import Image
-
         stem = self._stem("figures", name)
-        picture = io.BytesIO(plot.png())
+        picture = plot.png()
         # The layout is now known, and finding it again for each format would double the time.
-        plot.ax.get_figure(root=True).set_layout_engine("none")
+        plot.ax.get_figure(root=True).set_layout_engine(None)
         files = [f"{stem}.{suffix}" for suffix in (*self.figure_formats, "dat")]
         for file in files:
             if file.endswith(".png"):
-                (self.folder / file).write_bytes(picture.getvalue())
+                (self.folder / file).write_bytes(picture)
             else:
                 plot.save(self.folder / file)
-        preview = io.BytesIO()
-        Image.open(picture).convert("RGB").quantize(_PREVIEW_COLOURS, Image.Quantize.FASTOCTREE).save(
-            preview, "png"
-        )
-        self.sections[-1].entries.append(FigureEntry(caption, files, preview.getvalue(), small))
+        self.sections[-1].entries.append(FigureEntry(caption, files, _preview(picture), small))
 
     def _stem(self, folder: str, name: str) -> str:
         """A file name of its own that any system, link and LaTeX takes, whatever label it comes from."""
@@ -105,3 +99,17 @@ class Draft:
         (self.folder / folder).mkdir(exist_ok=True)
         self.progress(stem)
         return stem
+
+
+def _preview(picture: bytes) -> bytes:
+    """The picture with a palette, which takes a third of the bytes."""
+    from PIL import Image
+
+    reduced = (
+        Image.open(io.BytesIO(picture)).convert("RGB").quantize(_PREVIEW_COLOURS, Image.Quantize.FASTOCTREE)
+    )
+    # Averaging has made the background slightly grey.
+    reduced.putpalette([255 if level > 251 else level for level in reduced.getpalette() or []])
+    preview = io.BytesIO()
+    reduced.save(preview, "png")
+    return preview.getvalue()

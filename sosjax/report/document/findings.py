@@ -17,7 +17,7 @@ _FEW_PROBLEMS = 5
 
 
 def listing(names: Sequence[str]) -> str:
-    """ "a, b and c", or the first few and a count."""
+    """The names in a sentence; of many, the first few and a count."""
     names = list(names)
     if len(names) > _MOST_NAMED + 1:
         names = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} more"]
@@ -29,8 +29,8 @@ def scope(samples: Samples) -> str:
         str(samples.problems[0]) if len(samples.problems) == 1 else plural(len(samples.problems), "problem")
     )
     return (
-        f"The results cover {plural(len(samples.algorithms), 'algorithm')} on {problems}, with {samples.runs} "
-        f"each, judged by the {samples.quantity}."
+        f"The results cover {plural(len(samples.algorithms), 'algorithm')} on {problems}, with "
+        f"{samples.runs} each, judged by the {samples.quantity}."
     )
 
 
@@ -96,7 +96,7 @@ def cautions(results: Results, samples: Samples) -> list[str]:
     runs = results.final(parameters=False)
     tiny = (np.abs(samples.values) <= SOLVED) & (samples.values != 0) & (samples.measure == "error")
     infinite, invalid = np.isinf(samples.values).sum(), (runs.get("invalid", pd.Series([0])) > 0).sum()
-    generated = [p.name for p in samples.problems if p.generated]
+    generated = list(dict.fromkeys(p.name for p in samples.problems if p.generated))
     compares = len(samples.algorithms) > 1
     notes = {
         f"The study is incomplete: {len(results):,} of {results.planned_runs or 0:,} runs are done.": (
@@ -113,7 +113,7 @@ def cautions(results: Results, samples: Samples) -> list[str]:
         "count them as 0 (--threshold 1e-8).": compares and tiny.any(),
         f"{plural(infinite, 'run')} ended with an infinite value, which ranks worst.": infinite,
         f"In {plural(invalid, 'run')} the objective returned NaN at least once.": invalid,
-        f"Generated instances, not the official ones, stand for {listing([*dict.fromkeys(generated)] or [''])}; "
-        "published results on them are not comparable.": generated,
+        f"Generated instances, not the official ones, stand for {listing(generated or [''])}; published "
+        "results on them are not comparable.": generated,
     }
     return [note for note, applies in notes.items() if applies]

@@ -1,10 +1,7 @@
 """The report's sections for parameter grids and for structural-bias sweeps."""
 
-from itertools import combinations
-
 from sosjax.report.document.draft import Draft
 from sosjax.report.document.settings import Settings
-from sosjax.report.plots.ranks import plot_heat_map
 from sosjax.results.model import Results
 
 _FEWEST_IN_A_GRID = 6

@@ -29,7 +29,7 @@ def plot_distributions(
     ax: "Axes | None" = None,
     **values: Unpack[Values],
 ) -> Plot:
-    """Each algorithm's runs on one problem: a dot a run, a bar for the middle half and a mark at the median."""
+    """Each algorithm's runs on one problem: dots, a bar for the middle half and a mark at the median."""
     samples, runs = _runs(results, problem, dimension, values)
     ax = axes(ax, size=(6.4, 1.3 + 0.24 * max(len(runs), 4)))
     labels = []

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES = ("-", "--", ":", "-.")
 COLOUR_MAP = "viridis"
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+# Beyond this and its inverse, a logarithmic axis overflows.
+_LARGEST = 1e150
 _DOTS_PER_INCH = 150
 _DATA_SUFFIXES = (".dat", ".csv")
 # Without dates, the same figure gives the same file.
@@ -97,21 +100,34 @@ def set_scale(ax: "Axes", axis: str, values: np.ndarray, log: bool | None) -> No
         log = bool(sizes.size) and finite.min() >= 0 and sizes.max() >= 100 * sizes.min()
     if not log or not sizes.size:
         return
-    from matplotlib.ticker import FixedLocator, NullLocator
-
-    scaled = getattr(ax, f"{axis}axis")
-    scaled.set_minor_locator(NullLocator())
+    smallest = np.clip(sizes.min(), 1 / _LARGEST, _LARGEST / 10)
+    lowest, highest = (
+        int(np.floor(np.log10(smallest))),
+        int(np.ceil(np.log10(np.clip(sizes.max(), smallest, _LARGEST)))),
+    )
+    step = max(1, int(np.ceil((highest - lowest) / 7)))
+    exponents = range(lowest - lowest % step if finite.min() > 0 else lowest, highest + 1, step)
+    # Plain characters, as typesetting formulas would take most of a figure's time.
+    ticks = {10.0**e: "10" + str(e).translate(_SUPERSCRIPTS) for e in exponents}
+    getattr(ax, f"set_autoscale{axis}_on")(False)
     if finite.min() > 0:
-        ax.set(**{f"{axis}scale": "log"})
-        return
-    lowest, highest = np.floor(np.log10([max(sizes.min(), 1e-290), sizes.max()]))
-    step = max(1, int(np.ceil((highest - lowest) / 6)))
-    getattr(ax, f"set_{axis}scale")("symlog", linthresh=10**lowest, linscale=step)
-    decades = 10 ** np.arange(lowest, highest + 1, step)
-    scaled.set_major_locator(FixedLocator([*(-decades[::-1] if finite.min() < 0 else []), 0, *decades]))
-    scaled.set_minor_locator(NullLocator())
-    if finite.min() == 0:
-        getattr(ax, f"set_{axis}lim")(-0.25 * 10**lowest, sizes.max() * 2**step)
+        getattr(ax, f"set_{axis}lim")(1, 10)
+        getattr(ax, f"set_{axis}scale")("log")
+    else:
+        getattr(ax, f"set_{axis}scale")("symlog", linthresh=10.0**lowest, linscale=0.9 * step)
+        negative = {-value: f"−{text}" for value, text in ticks.items() if finite.min() < 0}
+        ticks = {**negative, 0.0: "0", **ticks}
+    scaled = getattr(ax, f"{axis}axis")
+    least = smallest if finite.min() > 0 else -_LARGEST
+    ends = scaled.get_transform().transform(np.clip([finite.min(), finite.max()], least, _LARGEST))
+    if finite.min() > 0 and highest - lowest <= 2:
+        ends = np.array([lowest, max(highest, lowest + 1)], dtype=float)
+    scaled.set_ticks(list(ticks), list(ticks.values()))
+    scaled.set_ticks([], minor=True)
+    padded = ends + np.array([-0.03, 0.03]) * np.ptp(ends)
+    with np.errstate(over="ignore"):
+        limits = scaled.get_transform().inverted().transform(padded).clip(-_LARGEST, _LARGEST)
+    getattr(ax, f"set_{axis}lim")(limits)
 
 
 def save(figure: "Figure", path: str | PathLike[str]) -> None:

@@ -11,7 +11,7 @@ from sosjax.report.layout import Layout, one_line
 
 _TEMPLATES = Path(__file__).parents[1] / "templates"
 # What fits an A4 page at the templates' table size, in characters.
-_PAGE_WIDTH = 150
+_PAGE_WIDTH = 170
 _COLUMN_GAP = 3
 _WRAP_HEADINGS_AT = 26
 _WRAP_CELLS_AT = 80

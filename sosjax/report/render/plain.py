@@ -26,7 +26,11 @@ def text(layout: Layout, title: str, caption: str) -> str:
     starred = Layout(layout.header, _with_stars(layout.rows), _with_stars(layout.footer), layout.keys)
     parts = starred.split([width + len(_GAP) for width in starred.widths()], page_width + len(_GAP))
     note = one_line(caption).replace("in bold", f"marked {_BEST_MARK}")
-    blocks = [one_line(title), *map(_aligned, parts), textwrap.fill(note, min(page_width, _CAPTION_WIDTH))]
+    blocks = [
+        one_line(title),
+        *map(_aligned, parts),
+        textwrap.fill(note, min(page_width, _CAPTION_WIDTH), break_on_hyphens=False),
+    ]
     return "\n\n".join(block for block in blocks if block) + "\n"
 
 

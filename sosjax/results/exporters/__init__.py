@@ -21,9 +21,10 @@ FORMATS = (*_FILES, *_FOLDERS)
 def export(
     results: Results, path: str | PathLike[str], *, format: str | None = None, rows: str = "runs"
 ) -> None:
-    """Write a new file (csv, tsv, xlsx) or folder (cec2017, cec2022, sos, iohprofiler). Nothing is overwritten.
+    """Write a new file (csv, tsv, xlsx) or folder (cec2017, cec2022, sos, iohprofiler).
 
-    The format of a file may be left to its suffix. Its `rows` are "runs", "trends" or "positions".
+    Nothing is overwritten. A file's format may be left to its suffix, and its
+    `rows` are "runs", "trends" or "positions".
     """
     path = Path(path)
     format = format or Path(path.name.lower().removesuffix(".gz")).suffix[1:]

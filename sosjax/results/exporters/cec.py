@@ -51,12 +51,12 @@ def _files(results: Results, folder: Path) -> Iterator[tuple[Group, Path, Series
 
 
 def _errors_at(group: Group, trend: Series, wanted: np.ndarray, cautions: dict[str, str]) -> np.ndarray:
-    fix = "For exact values, run the study with this competition's checkpoints."
+    fix = 'For exact values, run the study with checkpoints = "cec2017" or "cec2022".'
     if wanted[0] < trend.at[0]:
         raise InputError(f"This format starts at evaluation {wanted[0]}, but {group} at {trend.at[0]}. {fix}")
     if len(unrecorded := np.setdiff1d(wanted, trend.at)):
         cautions["checkpoints"] = (
-            f"{group} was not recorded at evaluation {unrecorded[0]}; the last error before it is written. {fix}"
+            f"{group} was not recorded at evaluation {unrecorded[0]}, so an earlier error is written. {fix}"
         )
     return trend.best_after(wanted).T
 
@@ -69,7 +69,7 @@ def _ends(group: Group, trend: Series, budget: int, cautions: dict[str, str]) ->
     if solved.any():
         cautions["ends"] = (
             f"{group} has no record of when it reached 1e-8; the next checkpoint is written. "
-            "For exact values, run the study with that target."
+            "For exact values, run the study with targets = [1e-8]."
         )
     return np.where(solved.any(axis=1), trend.at[solved.argmax(axis=1)], budget).astype(np.int64)
 

@@ -1,4 +1,4 @@
-"""The Java SOS layout: `<experiment>/<algorithm>/<problem>-<D>/<run>.txt`, with `<experiment>.txt` beside it."""
+"""The Java SOS layout: `<experiment>/<algorithm>/<problem>-<D>/<run>.txt`, and `<experiment>.txt`."""
 
 import math
 from pathlib import Path

@@ -80,8 +80,8 @@ def complete_measures(runs: pd.DataFrame, problems: Sequence[ProblemInfo]) -> pd
         if len(impossible):
             raise InputError(
                 f"'{runs['algorithm'].iloc[impossible[0]]}' has fitness {fitness[impossible[0]]:g} on {info}, "
-                f"better than the optimum, {info.optimum_value:g}. If its values are errors, give them in a "
-                "table whose column is called 'error'."
+                f"better than the optimum, {info.optimum_value:g}. If its values are errors, "
+                "give them in a table whose column is called 'error'."
             )
     evaluations = runs["evaluations"]
     whole = evaluations.astype("int64" if evaluations.notna().all() else "Int64")
@@ -91,7 +91,7 @@ def complete_measures(runs: pd.DataFrame, problems: Sequence[ProblemInfo]) -> pd
 def curves_from_logs(logs: Sequence[np.ndarray], runs: np.ndarray, *, maximise: bool = False) -> Series:
     """Best-so-far curves on common checkpoints, from each run's rows of (evaluations, value).
 
-    Checkpoints are every logged count, thinned if there are thousands. A value is carried forward, never back.
+    Checkpoints are every logged count, thinned if there are thousands. Values are only carried forward.
     """
     logged = np.unique(np.concatenate([log[:, 0] for log in logs]).clip(1))
     if len(logged) > _MOST_CHECKPOINTS:

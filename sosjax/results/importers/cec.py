@@ -1,4 +1,4 @@
-"""CEC competition files: `Algorithm_Function_Dimension.txt`, with a row per checkpoint and a column per run."""
+"""CEC competition files: `Algorithm_Function_Dimension.txt`, of checkpoints x runs."""
 
 import re
 import warnings
@@ -10,7 +10,7 @@ from sosjax.errors import InputError
 from sosjax.results import cec_schedule as schedule
 from sosjax.results.importers import numbers
 from sosjax.results.importers.assemble import Batch
-from sosjax.results.importers.headers import header_fit
+from sosjax.results.importers.headers import RUN_HEADING, best_fit, find_header, word_of
 from sosjax.results.importers.sheets import Row, Sheet, read_sheets
 from sosjax.results.model import ProblemInfo, Series
 from sosjax.results.names import from_file_name, suite_named
@@ -29,11 +29,9 @@ _LABELLED_EVALUATIONS = re.compile(
 def read_file(path: Path) -> Batch | None:
     """The runs in a competition file; None if it has another name, or is a table with named columns."""
     match = _FILE_NAME.fullmatch(path.name)
-    if not match:
+    if not match or _has_named_columns(read_sheets(path, best_fit)[0].rows):
         return None
     sheet = read_sheets(path, _fit)[0]
-    if _has_named_columns(sheet.rows):
-        return None
     function, dimension = from_file_name(match[2] or match[3]), int(match[4])
     suite = suite_named(path.absolute().parent.name) if function.isdigit() else None
     errors, labelled = _matrix(sheet)
@@ -57,8 +55,12 @@ def read_file(path: Path) -> Batch | None:
 
 def _has_named_columns(rows: list[Row]) -> bool:
     """A header such as "Run,1,2,3" or "Function,Run 1,Run 2" only labels the matrix."""
-    split = ([word for cell in cells for word in re.split(r"[,;\t|]", cell)] for _, cells in rows[:10])
-    return any(header_fit(words) > 3 and not any(c.isdigit() for c in "".join(words)) for words in split)
+    index = find_header(rows)
+    if index is None or abs(len(rows[index][1]) - len(rows[-1][1])) > 1:
+        return False
+    headings = [cell for cell in rows[index][1][1:] if cell]
+    is_labelled_row = numbers.is_number(headings[-1].rstrip(",;"))
+    return not is_labelled_row and not all(RUN_HEADING.fullmatch(word_of(cell)) for cell in headings)
 
 
 def _fit(rows: list[Row]) -> int:
@@ -82,9 +84,11 @@ def _matrix(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
     while rows and _is_heading(rows[0][1], rows[0][2], width):
         rows.pop(0)
     if not rows:
-        raise InputError(f"{sheet.source} holds no errors.")
+        raise InputError(f"{sheet.source} has no row that ends in numbers.")
     usual = int(np.median([len(values) for _, _, values in rows]))
     for number, label, values in rows:
+        if sum(map(numbers.is_number, re.split(r"[,;\s]+", label))) > 1:
+            raise InputError(f"{sheet.place(number)} has text among its numbers, near '{label[-30:]}'.")
         if len(values) != usual:
             after = f" after '{label.split()[-1]}'" if label else ""
             raise InputError(
@@ -103,7 +107,7 @@ def _matrix(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
     for i in np.flatnonzero(np.isnan(matrix))[:1]:
         raise InputError(f"{place(i)} is missing. Write inf for a run that failed.")
     first_column = matrix[: schedule.CHECKPOINTS_2022, 0]
-    if len(rows) > 2 and usual > 1 and (np.diff(first_column) > 0).all():
+    if len(rows) > 2 and usual > 1 and (np.diff(first_column) > 0).all() and not _is_transposed(matrix):
         # Errors never rise, so a rising first column labels the rows: with evaluations, shares or an index.
         are_evaluations = first_column[-1] > max(100, len(rows)) and (first_column % 1 == 0).all()
         labelled, matrix = (matrix[:, 0] if are_evaluations else labelled), matrix[:, 1:]
@@ -146,7 +150,7 @@ def _check_direction(sheet: Sheet, errors: np.ndarray) -> None:
     if not len(rising):
         return
     step, run = rising[-1]
-    cause = f"{sheet.source}: the error of run {run + 1} rises at checkpoint {step + 2}, which a best-so-far cannot."
+    cause = f"{sheet.source}: the best error of run {run + 1} rises at checkpoint {step + 2}."
     if _rises(errors) > 0.25 or (errors[-1] > errors[-2]).mean() > 0.5:
         raise InputError(f"{cause} Rows must be checkpoints and columns runs, with no summaries.")
     warnings.warn(f"{cause} It is read as it stands.", stacklevel=2)
@@ -164,8 +168,8 @@ def _usual_checkpoints(
         return schedule.at_2022(dimension, budget) if budget else None
     if len(errors) not in (1, schedule.CHECKPOINTS_2022):
         raise InputError(
-            f"{sheet.place(sheet.rows[-1][0])} ends the file after {len(errors)} checkpoints, but CEC 2017 files "
-            "have 14, and CEC 2022 files 16 and a row of evaluations. Is a row missing? For another schedule, "
-            "start each row with its number of evaluations."
+            f"{sheet.place(sheet.rows[-1][0])} ends the file after {len(errors)} checkpoints, but CEC "
+            "2017 files have 14, and CEC 2022 files 16 and a row of evaluations. Is a row missing? For "
+            "another schedule, start each row with its number of evaluations."
         )
     return None

@@ -8,17 +8,18 @@ from sosjax.results.importers.sheets import Row, Sheet
 
 KEYS = ("algorithm", "problem", "dimension", "run")
 MEASURES = ("error", "fitness")
+RUN_HEADING = re.compile(r"(?:run|r|trial|rep|seed)?(\d+)")
 
 # role: (synonyms, words that mean it only where nothing better does)
 _SYNONYMS = {
     "algorithm": (
-        "alg algo algname algid algorithmname algorithmid method optimiser optimizer solver algoritmo algorithme "
-        "algorithmus",
+        "alg algo algname algid algorithmname algorithmid method optimiser optimizer solver algoritmo "
+        "algorithme algorithmus",
         "name label config configuration variant heuristic approach technique",
     ),
     "problem": (
-        "function func fun fn fid funcid functionid functionname functionnumber functionno problemid problemname "
-        "prob testfunction benchmarkfunction problema probleme funktion",
+        "function func fun fn fid funcid functionid functionname functionnumber functionno problemid "
+        "problemname prob testfunction benchmarkfunction problema probleme funktion",
         "benchmark instance dataset task",
     ),
     "dimension": ("dim dims dimensionality ndim nvars", "d n size"),

@@ -53,7 +53,7 @@ def merge(parts: Mapping[str, Results], suite: str | None = None) -> Results:
 
 
 def _common_names(parts: Mapping[str, Results], suite: str | None) -> dict[str, str]:
-    """One name for each problem: "CEC2014-F9" is "cec2014/f9", and so is "9" if no other suite is in sight."""
+    """One name for each problem: "CEC2014-F9" is "cec2014/f9", as is "9" if no other suite is there."""
     parsed = {p.name: suite_and_number(p.name) for part in parts.values() for p in part.problems}
     bare = {number for named, number in parsed.values() if named is None and number is not None}
     suites = sorted({named for named, _ in parsed.values() if named})
@@ -65,7 +65,7 @@ def _common_names(parts: Mapping[str, Results], suite: str | None) -> dict[str, 
             )
         suite = suites[0]
         warnings.warn(
-            f"Problems given only by number are taken to be {suite}'s. Say which suite they are from with --suite.",
+            f"Problems given only by number are taken to be {suite}'s. To say which suite, use --suite.",
             stacklevel=4,
         )
     first_spelling: dict[int, str] = {}
@@ -86,7 +86,7 @@ def _refuse_duplicates(runs: pd.DataFrame) -> None:
         first, second = repeated.sort_values(_RUN_KEY, kind="stable").head(2).itertuples()
         raise InputError(
             f"{first.source} and {second.source} both hold run {first.run} of '{first.algorithm}' on "
-            f"{ProblemInfo(first.problem, first.dimension)}. Leave out the duplicate, or label the algorithms apart."
+            f"{ProblemInfo(first.problem, first.dimension)}. Remove the duplicate, or label them apart."
         )
 
 

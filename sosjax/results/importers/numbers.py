@@ -8,7 +8,7 @@ import numpy as np
 from sosjax.errors import InputError
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "?"}
-_SPELLINGS = str.maketrans({"−": "-", "–": "-", "∞": "inf"})
+_SPELLINGS = str.maketrans({"−": "-", "–": "-", "∞": "inf", "．": ".", "－": "-"})
 _SPACED_THOUSANDS = re.compile(r"[+-]?\d{1,3}(?:[ \xa0\u202f\u2009'’]\d{3})+(?:[.,]\d+)?")
 _FORTRAN_EXPONENT = re.compile(r"(?<=\d)[dD](?=[+-]\d+$)")
 _OTHER_MARK = {".": ",", ",": "."}

@@ -10,9 +10,8 @@ from sosjax.errors import InputError
 from sosjax.results import cec_schedule
 from sosjax.results.importers import numbers
 from sosjax.results.importers.columns import Columns
-from sosjax.results.importers.headers import KEYS, MEASURES, SUMMARIES, word_of
+from sosjax.results.importers.headers import KEYS, MEASURES, RUN_HEADING, SUMMARIES, word_of
 
-_RUN_HEADING = re.compile(r"(?:run|r|trial|rep|seed)?(\d+)")
 _PERCENT_HEADING = re.compile(r"pct(\d+)|(\d+) ?%", re.I)
 _NUMERIC_ROLES = (*MEASURES, "evaluations", "budget", "optimum")
 
@@ -114,11 +113,14 @@ def _melt(table: Columns) -> pd.DataFrame:
 
 def _value_columns(table: Columns) -> list[int]:
     columns = [i for i in table.others() if word_of(table.headings[i]) not in SUMMARIES]
+    remarks = [i for i in columns if any(table.cells[i]) and not any(map(numbers.is_number, table.cells[i]))]
+    if not {"algorithm", "problem"}.isdisjoint(table.roles) and "run" in table.roles:
+        columns = [i for i in columns if i not in remarks]
     if not columns:
         table.refuse("no column holds each run's result. Call it 'error' or 'fitness'.")
     for i in set(table.others()) - set(columns):
         warnings.warn(
-            f"{table.sheet.source}: the summary column '{table.headings[i]}' is ignored.", stacklevel=2
+            f"{table.sheet.source}: column '{table.headings[i]}' holds no runs, and is ignored.", stacklevel=2
         )
     for i, heading in enumerate(table.headings):
         is_index = i == 0 and table.cells[i][0] in ("0", "1")
@@ -136,7 +138,7 @@ def _what_columns_are(table: Columns, headings: list[str]) -> tuple[str, list[st
         if not is_cec and "budget" not in table.roles:
             table.refuse("the columns are shares of the budget, so add a 'budget' column.")
         return "percent", percentages
-    runs = [int(m[1]) for h in headings if (m := _RUN_HEADING.fullmatch(word_of(h)))]
+    runs = [int(m[1]) for h in headings if (m := RUN_HEADING.fullmatch(word_of(h)))]
     has_both = {"algorithm", "problem"} <= table.roles.keys()
     if len(runs) == len(headings) and "run" not in table.roles:
         if has_both and max(runs) > 2 * len(runs) + 50 and all(map(str.isdigit, headings)):

@@ -18,13 +18,14 @@ from sosjax.text import read_text
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _SEPARATORS = ("\t", ";", ",", "|", " ")
 _ROWS_SAMPLED = 60
+_CODE_FENCE = re.compile(r"\A```\w*$|^```\s*\Z", re.M)
 
 Row = tuple[int, list[str]]
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that are not blank. `name` is the file's stem, or the sheet's name where a workbook has several."""
+    """The rows that are not blank. `name` is the file's stem or, in a workbook of several, the sheet's."""
 
     source: str
     name: str
@@ -36,16 +37,21 @@ class Sheet:
 
 
 def read_sheets(path: Path, fit: Callable[[list[Row]], int]) -> list[Sheet]:
-    """Each sheet of a workbook, or a text file split at the separator for which `fit(first rows)` is highest."""
+    """A workbook's sheets, or a text file split at the separator that makes `fit(first rows)` highest."""
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         return _workbook(path)
     if path.suffix.lower() in (".xls", ".ods"):
         raise InputError(f"{path} is in a spreadsheet format that cannot be read. Save it as .xlsx or CSV.")
-    text = unicodedata.normalize("NFC", read_text(path))
+    text = _CODE_FENCE.sub("", _tidy(read_text(path)))
     head = text[:1_000_000]
     separator = max(_SEPARATORS, key=lambda s: fit(list(islice(_split(head, s, None), _ROWS_SAMPLED))))
     name = Path(path.name.removesuffix(".gz")).stem
     return [Sheet(str(path), name, list(_split(text, separator, path)), separator)]
+
+
+def _tidy(text: str) -> str:
+    """Labels that look the same should be the same."""
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ")
 
 
 def _split(text: str, separator: str, path: Path | None) -> Iterator[Row]:
@@ -91,4 +97,4 @@ def _worksheet_rows(sheet: Any) -> list[Row]:
 def _cell_text(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
-    return "" if value is None else unicodedata.normalize("NFC", str(value)).strip()
+    return "" if value is None else _tidy(str(value)).strip()

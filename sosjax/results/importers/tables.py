@@ -168,7 +168,7 @@ def _typed(cells: tuple[str, ...] | pd.Series) -> pd.Series:
 
 
 def _parameters(runs: pd.DataFrame, others: dict[str, tuple[str, ...]]) -> dict[str, dict[str, Any]]:
-    """Beside a `name` column, as our exports have, columns that are constant for each label are parameters."""
+    """Beside a `name` column, as our exports have, those constant for each label are parameters."""
     if "name" not in others:
         return {}
     by_label = pd.DataFrame(others).groupby(runs["algorithm"], sort=False)
