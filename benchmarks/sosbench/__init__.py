@@ -1,5 +1,7 @@
 """Benchmark problems for continuous optimisation, as JAX functions that match the organisers' code."""
 
+from sosbench.adapters import adapt
+from sosbench.data.importer import add_data, imported_data
 from sosbench.errors import ProblemError
 from sosbench.noise import with_noise
 from sosbench.problem import Problem
@@ -12,8 +14,11 @@ __all__ = [
     "ProblemError",
     "Suite",
     "SuiteInfo",
+    "adapt",
+    "add_data",
     "functions",
     "get",
+    "imported_data",
     "suites",
     "with_noise",
 ]

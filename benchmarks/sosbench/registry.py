@@ -6,6 +6,7 @@ from importlib import import_module
 from importlib.metadata import entry_points
 from typing import Any
 
+from sosbench import adapters
 from sosbench.errors import ProblemError, offer
 from sosbench.problem import Problem, whole_number
 from sosbench.suite import FunctionInfo, Suite, SuiteInfo, label
@@ -14,8 +15,21 @@ _ENTRY_POINT_GROUP = "sosbench.suites"
 _BUILT_IN = (
     "classic",
     "bias",
+    "cec2005",
+    "cec2008",
+    "cec2010",
+    "cec2011",
+    "cec2013",
+    "cec2013lsgo",
     "cec2014",
     "rcec14",
+    "cec2015",
+    "cec2017",
+    "cec2020",
+    "cec2022",
+    "sisc2010",
+    "bbob",
+    "bbob-noisy",
 )
 _WITHOUT_OPTION = {
     "instance": "has no instances",
@@ -34,6 +48,8 @@ def _names() -> list[str]:
 def _load(name: str) -> Suite:
     if name in _BUILT_IN:
         return import_module(f"sosbench.catalogue.{name.replace('-', '_')}").SUITE
+    if name in adapters.NAMES:
+        return adapters.suite(name)
     for point in entry_points(group=_ENTRY_POINT_GROUP, name=name):
         try:
             suite = point.load()
@@ -42,7 +58,7 @@ def _load(name: str) -> Suite:
         if not isinstance(suite, Suite):
             raise ProblemError(f"The entry point '{name}' ({point.value}) must be a sosbench.Suite.")
         return suite
-    raise ProblemError(f"There is no suite '{name}'. {offer(name, _names())}")
+    raise ProblemError(f"There is no suite '{name}'. {offer(name, [*_names(), *adapters.NAMES])}")
 
 
 def suites() -> list[SuiteInfo]:
@@ -100,6 +116,8 @@ def get(
     >>> float(get("classic", "sphere", 3)([1, 2, 3]))
     14.0
     """
+    if suite == "bbob" and re.fullmatch(r"f?1\d\d", str(function)):
+        suite = "bbob-noisy"
     found, info = _load(suite), _find(suite, function)
     name = f"{suite}/{label(info.id)}"
     if dimension is None and info.dimension is None:

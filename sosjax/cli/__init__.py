@@ -5,7 +5,18 @@ import warnings
 
 import typer
 
-from sosjax.cli import catalogue, compare, export, files, rank, report, run
+from sosjax.cli import (
+    catalogue,
+    compare,
+    data,
+    export,
+    files,
+    inference,
+    inference_quantiles,
+    rank,
+    report,
+    run,
+)
 from sosjax.errors import InputError, StorageError
 from sosjax.version import __version__
 
@@ -41,8 +52,12 @@ app.command()(files.info)
 app.command()(files.merge)
 app.command()(compare.compare)
 app.command()(rank.rank)
+app.add_typer(inference.app, name="test")
+app.command()(inference_quantiles.quantiles)
+app.command()(inference_quantiles.targets)
 app.command()(export.export)
 app.command()(report.report)
+app.add_typer(data.app, name="data")
 
 
 def _print_warning(message: Warning | str, *where: object, **more: object) -> None:

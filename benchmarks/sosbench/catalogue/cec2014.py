@@ -84,6 +84,4 @@ ROWS = [
 ]
 DIMENSIONS = (10, 20, 30, 50, 100)
 
-SUITE = shifted_suite(
-    "cec2014", "CEC 2014 single-objective competition", ROWS, dimensions=DIMENSIONS, data_source="shipped"
-)
+SUITE = shifted_suite("cec2014", "CEC 2014 single-objective competition", ROWS, dimensions=DIMENSIONS)

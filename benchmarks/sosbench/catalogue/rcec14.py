@@ -8,6 +8,5 @@ SUITE = shifted_suite(
     "R-CEC14: CEC 2014 with rotation on or off",
     [row for row in cec2014.ROWS if row.rotated],
     dimensions=cec2014.DIMENSIONS,
-    data_source="shipped",
     data_of="cec2014",
 )

@@ -1,6 +1,5 @@
 """The shifts, matrices and permutations of one function: official, or drawn from a seed."""
 
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -10,6 +9,12 @@ from sosbench.data import store
 
 # As in the CEC suites, a generated optimum keeps clear of the bounds.
 _CENTRAL_SHARE = 0.8
+
+
+def orthonormalise(matrix: np.ndarray) -> np.ndarray:
+    """What Gram-Schmidt makes of the columns, taken from the first."""
+    q, r = np.linalg.qr(matrix)
+    return q * np.sign(np.diag(r))
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,7 @@ class Source:
     def random(self, purpose: str) -> np.random.RandomState:
         """A stream of its own for each purpose. NumPy keeps RandomState's output fixed for ever."""
         seed = f"{self.suite} {self.function} {self.dimension} {self.instance} {self.index} {purpose}"
-        return np.random.RandomState([zlib.crc32(seed.encode()), *seed.encode()])
+        return np.random.RandomState(list(seed.encode()))
 
     def shift(self) -> np.ndarray:
         if self.official:
@@ -65,8 +70,7 @@ class Source:
         random, matrix = self.random(f"matrix {size}"), np.zeros((size, size))
         groups = np.split(self.permutation(), np.cumsum(blocks)[:-1]) if blocks else [np.arange(size)]
         for group in groups:
-            q, r = np.linalg.qr(random.standard_normal((len(group), len(group))))
-            matrix[np.ix_(group, group)] = q * np.sign(np.diag(r))
+            matrix[np.ix_(group, group)] = orthonormalise(random.standard_normal((len(group), len(group))))
         return matrix
 
     def permutation(self) -> np.ndarray:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 
@@ -10,25 +11,41 @@ from sosbench.data.source import Source
 from sosbench.errors import ProblemError
 from sosbench.library import functions as f
 from sosbench.library.combine import add, blend, on_slice
-from sosbench.library.formula import Step, chain
-from sosbench.library.table import Landscape, Row
+from sosbench.library.formula import Step, bind, chain
+from sosbench.library.table import Landscape, Row, shifted
 from sosbench.library.transforms import offset, rotate, scale, select, shift
+
+
+class Part(Protocol):
+    """What a table or a composition needs of a function."""
+
+    @property
+    def title(self) -> str: ...
+    @property
+    def separable(self) -> bool: ...
+    @property
+    def rotated(self) -> bool: ...
+    @property
+    def differentiable(self) -> bool: ...
+    def __call__(self, source: Source) -> Landscape: ...
 
 
 @dataclass(frozen=True)
 class Basic:
-    """function(M (x - o)). The function includes the scale that maps [-100, 100] to its natural range."""
+    """function(M (x - o)). The function includes the scale that maps [-100, 100] to its natural range.
+
+    `least` is the fewest coordinates on which it is defined.
+    """
 
     title: str
     function: Step
     separable: bool = False
     differentiable: bool = True
     rotated: bool = True
+    least: int = 1
 
     def __call__(self, source: Source) -> Landscape:
-        centre = source.shift()
-        matrix = source.matrix() if self.rotated else None
-        return Landscape(chain(shift(centre), rotate(matrix), self.function), centre)
+        return shifted(chain(rotate(source.matrix() if self.rotated else None), self.function), source)
 
     def within_hybrid(self, source: Source, start: int, size: int) -> Step:
         """This function of its slice of a hybrid's permuted vector."""
@@ -37,6 +54,11 @@ class Basic:
 
 def unrotated(basic: Basic) -> Basic:
     return replace(basic, rotated=False)
+
+
+def lunacek(centre: np.ndarray, mix: Step | None = None) -> Step:
+    """Lunacek's function of x - o, mirrored where o is negative. Only its cosines see `mix`."""
+    return chain(scale(np.where(centre < 0, -0.2, 0.2)), bind(f.lunacek, chain(mix)))
 
 
 ELLIPTIC = Basic("high-conditioned elliptic", f.elliptic, separable=True)
@@ -63,11 +85,11 @@ class Hybrid:
 
     separable = False
     rotated = True
+    remainder = -1  # The slice that takes what the others leave.
 
-    def __init__(self, *parts: tuple[float, Basic], remainder_first: bool = False) -> None:
+    def __init__(self, *parts: tuple[float, Basic]) -> None:
         self.shares = [share for share, _ in parts]
         self.parts = [basic for _, basic in parts]
-        self.remainder = 0 if remainder_first else -1
         self.title = f"hybrid of {', '.join(part.title for part in self.parts)}"
         self.differentiable = all(part.differentiable for part in self.parts)
 
@@ -78,7 +100,7 @@ class Hybrid:
 
     def __call__(self, source: Source) -> Landscape:
         sizes = self.sizes(source.dimension)
-        if min(sizes) < 1:
+        if any(size < part.least for size, part in zip(sizes, self.parts, strict=True)):
             raise ProblemError(
                 f"{source.suite}/f{source.function} cannot share {source.dimension} coordinates among its "
                 f"{len(sizes)} parts. Any multiple of 10 works."
@@ -93,11 +115,12 @@ class Hybrid:
 
 
 class Composition:
-    """Blend several (function, sigma, lambda), each about its own shift, with biases 0, 100, 200, ..."""
+    """Blend several (function, sigma, lambda), each about its own shift. Default biases: 0, 100, ..."""
 
     separable = False
 
-    def __init__(self, *parts: tuple[Basic | Hybrid, float, float]) -> None:
+    def __init__(self, *parts: tuple[Part, float, float], biases: Sequence[float] = ()) -> None:
+        self.fixed_biases = biases or range(0, 100 * len(parts), 100)
         self.parts, self.widths, self.factors = zip(*parts, strict=True)
         names = ("a hybrid" if isinstance(part, Hybrid) else part.title for part in self.parts)
         self.title = f"composition of {', '.join(names)}"
@@ -105,18 +128,26 @@ class Composition:
         self.differentiable = all(part.differentiable for part in self.parts)
 
     def biases(self, source: Source) -> Sequence[float]:
-        return range(0, 100 * len(self.parts), 100)
+        return self.fixed_biases
 
     def __call__(self, source: Source) -> Landscape:
-        sources = [source.component(index) for index in range(len(self.parts))]
-        parts = [part(own).function for part, own in zip(self.parts, sources, strict=True)]
-        centres, biases = [own.shift() for own in sources], self.biases(source)
-        return Landscape(blend(parts, centres, self.widths, self.factors, biases), centres[np.argmin(biases)])
+        landscapes = [part(source.component(index)) for index, part in enumerate(self.parts)]
+        functions = [landscape.function for landscape in landscapes]
+        centres = np.array([landscape.optimum_position for landscape in landscapes])
+        biases = self.biases(source)
+        blended = blend(functions, centres, self.widths, self.factors, biases)
+        return Landscape(blended, centres[np.argmin(biases)])
 
 
-def row(number: int, category: str, recipe: Basic | Hybrid | Composition, bias: float | None = None) -> Row:
+def row(number: int, category: str, recipe: Part, bias: float | None = None) -> Row:
     """A line of a CEC table. The bias is 100 times the function's number unless it is given."""
-    prefix = "" if not isinstance(recipe, Basic) else "shifted and rotated " if recipe.rotated else "shifted "
+    prefix = (
+        ""
+        if category in ("hybrid", "composition")
+        else "shifted and rotated "
+        if recipe.rotated
+        else "shifted "
+    )
     title = prefix + recipe.title
     return Row(
         number,

@@ -8,7 +8,7 @@ from jax import Array
 
 from sosbench.library.formula import Formula, Step, bind, chain
 from sosbench.library.functions import sphere
-from sosbench.library.transforms import column, total
+from sosbench.library.transforms import column, product, rotate, select, shift, total
 
 
 def _add(parts: tuple[Step, ...], z: Array) -> Array:
@@ -50,10 +50,22 @@ def _blend(
 
 def blend(
     parts: Sequence[Step],
-    centres: Sequence[np.ndarray],
+    centres: np.ndarray,
     widths: Sequence[float],
     factors: Sequence[float],
     biases: Sequence[float],
 ) -> Formula:
     """The composition of CEC 2013 onwards: each part rules near its own centre."""
     return bind(_blend, tuple(parts), *(np.array(v, float) for v in (centres, widths, factors, biases)))
+
+
+def on_groups(
+    members: np.ndarray, centres: np.ndarray, matrix: np.ndarray | None, weights: np.ndarray, function: Step
+) -> Formula:
+    """A weighted sum of function(M (x - o)) over equal groups, each a row of `members` and `centres`."""
+    return chain(select(members.T), shift(centres.T), rotate(matrix), function, bind(product, weights))
+
+
+def on_coordinates(members: np.ndarray, centre: np.ndarray, function: Step) -> Formula:
+    """function(x - o) of some coordinates. `centre` has one number for each of them."""
+    return chain(select(members), shift(centre), function)

@@ -4,6 +4,7 @@
 """
 
 import math
+from collections.abc import Callable
 
 import jax.numpy as jnp
 import numpy as np
@@ -68,13 +69,13 @@ def schwefel_2_22(z: Array) -> Array:
     return total(jnp.abs(z)) + jnp.abs(z).prod(axis=0)
 
 
-def _valley(z: Array, successor: Array) -> Array:
+def valley(z: Array, successor: Array) -> Array:
     return 100 * (z * z - successor) ** 2 + (z - 1) ** 2
 
 
 def rosenbrock(z: Array) -> Array:
     """Minimum at z = 1."""
-    return total(_valley(z[:-1], z[1:]))
+    return total(valley(z[:-1], z[1:]))
 
 
 def rastrigin(z: Array) -> Array:
@@ -150,7 +151,7 @@ def hgbat(z: Array) -> Array:
 
 
 def griewank_of_valley(z: Array, successor: Array) -> Array:
-    height = _valley(z, successor)
+    height = valley(z, successor)
     return height * height / 4000 + 2 * sin_squared(0.5 * height)
 
 
@@ -181,8 +182,12 @@ def levy(z: Array) -> Array:
     return sinpi_squared(v[0]) + middle + v[-1] ** 2 * (1 + sinpi_squared(2 * v[-1]))
 
 
-def lunacek(z: Array, ripple: Array) -> Array:
-    """Lunacek's bi-Rastrigin function: two funnels in `z`, with Rastrigin's cosines of `ripple`."""
+def lunacek(mix: Callable[[Array], Array], z: Array) -> Array:
+    """Lunacek's bi-Rastrigin function: two funnels in `z`, with Rastrigin's cosines of `mix(z)`."""
     depth = 1 - 1 / (2 * math.sqrt(len(z) + 20) - 8.2)
     gap = 2.5 + math.sqrt((2.5**2 - 1) / depth)
-    return jnp.minimum(sphere(z), len(z) + depth * sphere(z + gap)) + 20 * total(sinpi_squared(ripple))
+    return jnp.minimum(sphere(z), len(z) + depth * sphere(z + gap)) + 20 * total(sinpi_squared(mix(z)))
+
+
+def different_powers(exponents: Array, z: Array) -> Array:
+    return jnp.sqrt(total(power(jnp.abs(z), column(exponents, z))))

@@ -9,7 +9,8 @@ from jax import Array
 
 from sosbench.data.source import Source
 from sosbench.errors import ProblemError
-from sosbench.library.formula import Step, at_points, bind, split
+from sosbench.library.formula import Step, at_points, bind, chain, split
+from sosbench.library.transforms import shift
 from sosbench.problem import Problem
 from sosbench.suite import FunctionInfo, Suite, label
 
@@ -70,7 +71,7 @@ def assemble(row: Row, source: Source, name: str, *, generated: bool = False) ->
     lower, upper = landscape.bounds or np.array(row.bounds, float)
     unrotated = row.rotated and not source.rotated
     return Problem(
-        name=name + "-unrotated" * unrotated + "-noiseless" * (not source.noise),
+        name=name + "-unrotated" * unrotated + "-noiseless" * (row.noisy and not source.noise),
         title=row.title + " (rotation off)" * unrotated + " (generated instance)" * generated,
         category=row.category,
         separable=row.separable and (unrotated or not row.rotated),
@@ -89,10 +90,17 @@ def assemble(row: Row, source: Source, name: str, *, generated: bool = False) ->
     )
 
 
-def require_dimension(source: Source, least: int) -> None:
-    if source.dimension < least:
+def shifted(function: Step, source: Source) -> Landscape:
+    """function(x - o), for a function whose minimum is at 0."""
+    centre = source.shift()
+    return Landscape(chain(shift(centre), function), centre)
+
+
+def require_dimension(source: Source, least: int, multiple_of: int = 1) -> None:
+    if source.dimension < least or source.dimension % multiple_of:
+        step = f" and a multiple of {multiple_of}" * (multiple_of > 1)
         raise ProblemError(
-            f"{source.suite}/{label(source.function)} needs a dimension of at least {least}, "
+            f"{source.suite}/{label(source.function)} needs a dimension of at least {least}{step}, "
             f"not {source.dimension}."
         )
 
@@ -103,7 +111,7 @@ def shifted_suite(
     rows: Sequence[Row],
     *,
     dimensions: tuple[int, ...],
-    data_source: str,
+    data_source: str = "shipped",
     data_of: str | None = None,
     official_dimensions: Callable[[Row], Sequence[int]] | None = None,
 ) -> Suite:

@@ -6,6 +6,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from sosbench.fastmath import log, power, sin
 from sosbench.library.formula import Formula, bind
 
 
@@ -65,3 +66,31 @@ def rotate(matrix: np.ndarray | None) -> Formula | None:
 def select(order: np.ndarray) -> Formula:
     """z[order]."""
     return bind(_take, order.astype(np.int32))
+
+
+def condition(ratio: float, dimension: int) -> np.ndarray:
+    """The diagonal of Lambda^ratio, which rises from 1 to the root of `ratio`."""
+    return ratio ** (0.5 * np.linspace(0, 1, dimension))
+
+
+def oscillate(z: Array) -> Array:
+    """T_osz: smooth ripples, alike at every scale."""
+    size = log(jnp.where(z == 0, 1, jnp.abs(z)))
+    ripple = sin(size * jnp.where(z > 0, 10, 5.5)) + sin(size * jnp.where(z > 0, 7.9, 3.1))
+    return z * jnp.exp(0.049 * ripple)
+
+
+def skew(beta: float, z: Array, otherwise: Array | None = None) -> Array:
+    """T_asy: stretch the positive coordinates. The rest stay, or are taken from `otherwise`."""
+    positive = jnp.where(z > 0, z, 1)
+    stretched = power(positive, 1 + column(beta * ramp(z), z) * jnp.sqrt(positive))
+    return jnp.where(z > 0, stretched, z if otherwise is None else otherwise)
+
+
+def round_half_away(z: Array) -> Array:
+    return lax.round(z, lax.RoundingMethod.AWAY_FROM_ZERO)
+
+
+def outside(limit: float, z: Array) -> Array:
+    """The squared distance from the box [-limit, limit]."""
+    return total(jnp.maximum(jnp.abs(z) - limit, 0) ** 2)
