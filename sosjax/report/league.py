@@ -1,6 +1,6 @@
 """League tables: algorithms ranked across problems."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Unpack
 
@@ -22,6 +22,9 @@ _RANK_TESTS = {
     "quade": ("Quade", sosstats.quade, "quade"),
 }
 TESTS = ("holm-bonferroni", *_RANK_TESTS)
+_CHOSEN_FROM_THE_DATA = (
+    "The reference was chosen for ranking first, which makes false alarms likelier than alpha."
+)
 _OUTCOMES = {"+": "worse", "=": "not different", "-": "BETTER", "": "reference"}
 
 
@@ -93,8 +96,10 @@ def league_table(
         raise InputError("The published variance applies only to the Quade test.")
     standings = Standings.of(results, quantile, **values)
     chosen = None if reference is None else standings.samples.index(reference)
+    notes = [_CHOSEN_FROM_THE_DATA if reference is None and not all_pairs else "", standings.samples.notes]
     if test == "holm-bonferroni":
-        return _holm_bonferroni(standings, chosen, alpha)
+        table = _holm_bonferroni(standings, chosen, alpha)
+        return replace(table, caption=" ".join(filter(None, [table.caption, *notes])))
     if len(standings.table) < 2:
         raise InputError(f"The {test} test needs at least two problems. For one, use `sosjax compare`.")
     if test == "aligned-ranks":
@@ -115,10 +120,10 @@ def league_table(
     caption = (
         f"Mean ranks by {standings.basis}; lower is better. The {name} test gives a statistic of "
         f"{omnibus.statistic:.4g} and p = {omnibus.p_value:.3g}{caution}. Two-sided post-hoc tests at "
-        f"alpha = {alpha:g}, adjusted by the {method.title()} procedure. {standings.samples.notes}"
+        f"alpha = {alpha:g}, adjusted by the {method.title()} procedure."
     )
     data = data.assign(statistic=omnibus.statistic, omnibus_p_value=omnibus.p_value)
-    return Table(data, f"{name} ranking", caption.strip(), layout=layout)
+    return Table(data, f"{name} ranking", " ".join(filter(None, [caption, *notes])), layout=layout)
 
 
 def _quantile(scores: np.ndarray, axis: int, p: float) -> np.ndarray:
@@ -138,7 +143,6 @@ def _holm_bonferroni(standings: Standings, reference: int | None, alpha: float) 
         f"One-sided tests that each is worse than {labels[chosen]}, by Holm's step-down procedure at "
         f"alpha = {alpha:g}. "
         + (f"The same test on the other tail finds {plural(better, 'algorithm')} better. " if better else "")
-        + standings.samples.notes
     )
     return Table(data, "Holm-Bonferroni league table", caption.strip(), layout=_layout(data))
 

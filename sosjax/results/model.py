@@ -80,6 +80,14 @@ class Results:
         return {label: None for label in self.parameters if label in present} | present
 
     @property
+    def problems_run(self) -> list[ProblemInfo]:
+        """The `problems` that have finished runs."""
+        present = set(
+            self._runs[["problem", "dimension"]].drop_duplicates().itertuples(index=False, name=None)
+        )
+        return [p for p in self.problems if (p.name, p.dimension) in present]
+
+    @property
     def complete(self) -> bool:
         return self.planned_runs is None or len(self) >= self.planned_runs
 

@@ -61,7 +61,7 @@ def write_report(
         draft.cautions += [str(caution.message) for caution in caught]
         kind = sections.write(draft, results, settings)
         reproduce.write(draft, results, choices | settings.changed())
-        outputs.write(draft, title or kind)
+        outputs.write(draft, title or results.about.get("study", {}).get("title") or kind)
         _publish(scratch, directory, earlier)
     return directory / "index.html"
 

@@ -35,11 +35,13 @@ def scope(samples: Samples) -> str:
 
 
 def best_mean(samples: Samples) -> str:
-    """For a study of one problem."""
+    """Only a study of one problem has one."""
     means = samples.means()[0]
     best = np.flatnonzero(means == np.fmin.reduce(means))
-    if not best.size:
+    if not best.size or len(samples.problems) > 1:
         return ""
+    if len(samples.algorithms) == 1:
+        return f"The mean {samples.measure} is {means[0] * samples.signs[0]:.4g}."
     verb = "has" if len(best) == 1 else "share"
     names = listing([samples.algorithms[i] for i in best])
     return f"{names} {verb} the best mean {samples.measure}, {means[best[0]] * samples.signs[0]:.4g}."
@@ -91,18 +93,15 @@ def solved(samples: Samples) -> str:
     return f"{reached.sum():,} of {plural(samples.counts.sum(), 'run')} reached an error of 1e-8{where}."
 
 
-def cautions(results: Results, samples: Samples) -> list[str]:
+def cautions(results: Results, samples: Samples, *, raced: bool) -> list[str]:
     """What could mislead a reader of the findings."""
     runs = results.final(parameters=False)
     tiny = (np.abs(samples.values) <= SOLVED) & (samples.values != 0) & (samples.measure == "error")
     infinite, invalid = np.isinf(samples.values).sum(), (runs.get("invalid", pd.Series([0])) > 0).sum()
     generated = list(dict.fromkeys(p.name for p in samples.problems if p.generated))
-    compares = len(samples.algorithms) > 1
+    compares = len(samples.algorithms) > 1 and not raced
     notes = {
-        f"The study is incomplete: {len(results):,} of {results.planned_runs or 0:,} runs are done.": (
-            not results.complete
-        ),
-        f"{samples.missing()} Rankings use only the problems that every algorithm has.": samples.missing(),
+        f"{samples.missing()} Rankings use only the part that is complete.": compares and samples.missing(),
         f"With fewer than {_FEW_RUNS} runs the tests can find only large differences.": (
             compares and samples.counts[samples.counts > 0].min() < _FEW_RUNS
         ),

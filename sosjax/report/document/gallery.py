@@ -18,10 +18,7 @@ _MOST_BANDS = 7
 
 def write(draft: Draft, results: Results, settings: Settings, *, of_many: bool) -> None:
     """`of_many` says that `results` are just the leaders of a larger study."""
-    present = set(
-        results.final(parameters=False)[["problem", "dimension"]].itertuples(index=False, name=None)
-    )
-    problems = [p for p in results.problems if (p.name, p.dimension) in present]
+    problems = results.problems_run
     limit = _MOST_PROBLEMS_DRAWN_OF_A_SWEEP if of_many else _MOST_PROBLEMS_DRAWN
     scope = " Only the leading algorithms are drawn." if of_many else ""
     if len(problems) > limit:
@@ -44,7 +41,11 @@ def write(draft: Draft, results: Results, settings: Settings, *, of_many: bool) 
         shading = f" Bands span {BANDS[settings.trend]}." if band else ""
         without = " Algorithms with no recorded trend are left out." if traced != parts else ""
         draft.text(f"The {settings.trend} over the runs of the best value so far.{shading}{scope}{without}")
-        if settings.measure == "error" and traced == parts:
+        if (
+            settings.measure == "error"
+            and traced == parts
+            and all(p.algorithms == results.algorithms for p in parts)
+        ):
             caption = (
                 "The share of COCO's 51 target errors, 100 to 1e-8, reached over the problems drawn here."
             )

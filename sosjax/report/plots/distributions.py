@@ -8,9 +8,10 @@ import pandas as pd
 
 import sosstats
 from sosjax.errors import InputError
+from sosjax.report.inference.runtime import hits_of
 from sosjax.report.plots.style import Plot, axes, colour, legend, line_style, literal, set_scale
 from sosjax.report.samples import Samples, Values, one_problem, plural
-from sosjax.results.model import ProblemInfo, Results
+from sosjax.results.model import Results
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -99,7 +100,8 @@ def plot_target_ecdf(
     if goals.ndim != 1 or not goals.size or not np.isfinite(goals).all():
         raise InputError("Targets are a list of errors, such as [1, 1e-4, 1e-8].")
     hits = {
-        label: [_hits(results, label, p, goals) for p in samples.problems] for label in samples.algorithms
+        label: [hits_of(results, label, p, goals.tolist()) / max(p.dimension, 1) for p in samples.problems]
+        for label in samples.algorithms
     }
     times = np.concatenate([h[np.isfinite(h)] for own in hits.values() for h in own])
     budgets = [(p.budget or 1) / max(p.dimension, 1) for p in samples.problems]
@@ -116,20 +118,6 @@ def plot_target_ecdf(
     ax.set_title(f"{plural(len(samples.problems), 'problem')}, {plural(len(goals), 'target')}")
     legend(ax, list(hits))
     return Plot(ax, pd.concat(frames, ignore_index=True))
-
-
-def _hits(results: Results, label: str, problem: ProblemInfo, targets: np.ndarray) -> np.ndarray:
-    """Evaluations per dimension at which each run reached each target, as targets x runs; inf if never."""
-    trend = results.trend(label, problem.name, problem.dimension, error=True)
-    reached = (trend.values <= target for target in targets)
-    hits = np.array([np.where(r.any(axis=1), trend.at[r.argmax(axis=1)], np.inf) for r in reached])
-    try:
-        exact = results.target_hits(label, problem.name, problem.dimension)
-    except InputError:
-        return hits / max(problem.dimension, 1)
-    for row, column in np.argwhere(np.isclose(targets[:, None], exact.at, rtol=1e-9, atol=0)):
-        hits[row] = exact.values[:, column]
-    return hits / max(problem.dimension, 1)
 
 
 def _runs(

@@ -79,8 +79,8 @@ def complete_measures(runs: pd.DataFrame, problems: Sequence[ProblemInfo]) -> pd
         impossible = no_error[error[no_error] < -1e-4 * max(1, abs(info.optimum_value))]
         if len(impossible):
             raise InputError(
-                f"'{runs['algorithm'].iloc[impossible[0]]}' has fitness {fitness[impossible[0]]:g} on {info}, "
-                f"better than the optimum, {info.optimum_value:g}. If its values are errors, "
+                f"'{runs['algorithm'].iloc[impossible[0]]}' has fitness {fitness[impossible[0]]:g} on "
+                f"{info}, better than the optimum, {info.optimum_value:g}. If its values are errors, "
                 "give them in a table whose column is called 'error'."
             )
     evaluations = runs["evaluations"]

@@ -47,7 +47,8 @@ def merge(parts: Mapping[str, Results], suite: str | None = None) -> Results:
         )
 
     planned = sum(max(part.planned_runs or 0, len(part)) for part in parts.values())
-    about = next((part.about for part in parts.values() if part.about), {})
+    # What describes one study, such as its being a race, does not describe a mix.
+    about = next(iter(parts.values())).about if len(parts) == 1 else {}
     runs = complete_measures(runs.drop(columns="source"), problems)
     return Results(runs, problems, _parameters(parts), about, planned, read)
 

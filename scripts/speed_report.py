@@ -1,0 +1,70 @@
+"""Time and size of the report on the SOS tuning grid: 7,200 configurations x 10 runs.
+
+The runs are made first, on a small budget, unless a results file is given.
+"""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+STUDY = """
+runs = 10
+budget = 500
+checkpoints = 50
+
+[[problems]]
+suite = "cec2014"
+functions = [1]
+dimensions = [10]
+
+[[algorithms]]
+name = "de"
+mutation = ["rand/1", "rand/2", "best/1", "best/2", "current-to-best/1", "rand-to-best/2"]
+crossover = ["bin", "exp"]
+correction = ["saturation", "toroidal", "mirror", "cotn"]
+population = [5, 20, 100]
+f = { linspace = [0.05, 2, 10] }
+cr = { linspace = [0.05, 0.99, 5] }
+"""
+
+
+def sosjax(*arguments: object) -> float:
+    """Run a command in a process of its own, and return the seconds it took."""
+    start = time.perf_counter()
+    subprocess.run(
+        [sys.executable, "-m", "sosjax", *map(str, arguments)], check=True, stdout=subprocess.DEVNULL
+    )
+    return time.perf_counter() - start
+
+
+def megabytes(*paths: Path) -> str:
+    return f"{sum(path.stat().st_size for path in paths if path.is_file()) / 1e6:.1f} MB"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "results", nargs="?", type=Path, help="a results file; made here if it does not exist"
+    )
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        results = parser.parse_args().results or folder / "grid.h5"
+        if not results.exists():
+            (folder / "grid.toml").write_text(STUDY)
+            sosjax("run", folder / "grid.toml", "-o", results)
+        report = folder / "report"
+        seconds = sosjax("report", results, "-o", report)
+        sizes = [
+            megabytes(report / "index.html"),
+            megabytes(report / "report.pdf"),
+            megabytes(*report.rglob("*")),
+        ]
+    print("| `sosjax report` | index.html | report.pdf | Whole folder |\n|---:|---:|---:|---:|")
+    print(f"| {seconds:.1f} s | {' | '.join(sizes)} |")
+
+
+if __name__ == "__main__":
+    main()
