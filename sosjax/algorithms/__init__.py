@@ -1,5 +1,47 @@
-"""The algorithm catalogue: `get("de", f=0.7)` builds one, and `names()` lists them."""
+"""The algorithm catalogue: `get("de", f=0.7)` builds one, and `names()` lists them.
+
+The combinators build algorithms from other algorithms.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 from sosjax.algorithms.registry import get, names
 
-__all__ = ["get", "names"]
+if TYPE_CHECKING:
+    from sosjax.algorithms.combinators.hybrid import Hybrid
+    from sosjax.algorithms.combinators.restart import ResampledInheritance, Restart
+    from sosjax.algorithms.combinators.selection import AdaptiveSelection
+    from sosjax.algorithms.combinators.sequence import Sequence
+    from sosjax.algorithms.combinators.turns import Combinator, History, Turn
+
+__all__ = [
+    "AdaptiveSelection",
+    "Combinator",
+    "History",
+    "Hybrid",
+    "ResampledInheritance",
+    "Restart",
+    "Sequence",
+    "Turn",
+    "get",
+    "names",
+]
+
+# Imported on first use, so that a study pays only for its own algorithms.
+_MODULES = {
+    "AdaptiveSelection": "selection",
+    "Combinator": "turns",
+    "History": "turns",
+    "Hybrid": "hybrid",
+    "ResampledInheritance": "restart",
+    "Restart": "restart",
+    "Sequence": "sequence",
+    "Turn": "turns",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.combinators.{_MODULES[name]}"), name)

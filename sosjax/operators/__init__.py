@@ -10,23 +10,35 @@ from sosjax.operators.diversity import (
     rms_distance,
     scaled_percentile,
 )
+from sosjax.operators.inheritance import inherit
 from sosjax.operators.mutation import mutate
+from sosjax.operators.operator_selection import (
+    adaptive_pursuit,
+    choose_operator,
+    multinomial_tracking,
+    probability_matching,
+)
 from sosjax.operators.sampling import bernoulli, cauchy, distinct_indices, integers, normal
 from sosjax.operators.truncated_gaussian import TruncatedGaussian
 
 __all__ = [
     "TruncatedGaussian",
+    "adaptive_pursuit",
     "bernoulli",
     "cauchy",
+    "choose_operator",
     "coordinate_deviation",
     "correct",
     "cross",
     "distinct_indices",
     "extents",
     "fitness_deviation",
+    "inherit",
     "integers",
+    "multinomial_tracking",
     "mutate",
     "normal",
+    "probability_matching",
     "rate_from_alpha",
     "rms_distance",
     "scaled_percentile",

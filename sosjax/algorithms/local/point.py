@@ -39,6 +39,11 @@ class Point(NamedTuple):
         return self.known & (fitness[0] < self.fitness)
 
 
+def in_ranges(step: Array, space: Space) -> Array:
+    """`step` in fractions of the box; zero along a fixed coordinate."""
+    return jnp.where(space.range > 0, step / space.range, 0)
+
+
 def along_axis(axis: Array, length: Array) -> Array:
     """`length`, one value per coordinate, with zeros except at `axis`."""
     return jnp.where(jnp.arange(len(length)) == axis, length, 0)

@@ -1,0 +1,1 @@
+"""Algorithms that follow a gradient, estimated or exact, with optax."""

@@ -1,0 +1,28 @@
+"""What the algorithms that use the problem's own gradient share: what it costs."""
+
+from typing import Any
+
+from jax import Array
+
+from sosjax.engine.parameters import parameter
+from sosjax.engine.protocol import Algorithm, Proposal
+
+
+class UsesGradient(Algorithm):
+    """One point a step, evaluated with its gradient. A state keeps that as `gradient`."""
+
+    cost: int | None = parameter(
+        None, "evaluations charged for each gradient; D by default, as for forward differences", low=0
+    )
+
+    def gradient_cost(self, dimension: int) -> int:
+        return dimension if self.cost is None else self.cost
+
+    def tell_gradient(self, state: Any, gradient: Array) -> Any:
+        return state._replace(gradient=gradient[0])
+
+    def minimum_budget(self, dimension: int) -> int:
+        return 2 + self.gradient_cost(dimension)  # a point, its gradient, and a point that uses it
+
+    def _proposal(self, x: Array) -> Proposal:
+        return Proposal(x[None], parents=x, surcharge=self.gradient_cost(len(x)))

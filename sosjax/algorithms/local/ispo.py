@@ -1,0 +1,61 @@
+"""The intelligent single particle optimiser."""
+
+from typing import ClassVar, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array
+
+from sosbench import fastmath
+from sosjax.algorithms.local.point import Point, along_axis
+from sosjax.engine.parameters import parameter
+from sosjax.engine.protocol import Algorithm, Proposal, Space
+
+
+class State(NamedTuple):
+    point: Point
+    range: Array
+    moves: Array
+    learning: Array
+    velocity: Array
+
+
+class ISPO(Algorithm):
+    """ISPO: one particle moves along each axis in turn, speeding up after a success and slowing otherwise.
+
+    The k-th move on an axis is a (u - 1/2)/k^p + b L. A success or tie sets L to the move, and a failure
+    divides it by s. The defaults of `a` and `epsilon` are SOS's on a box 200 wide, and no move is longer
+    than the box. SOS always saturates: give that correction to match it.
+    """
+
+    name: ClassVar[str] = "ispo"
+    paper: ClassVar[str] = "Zhou, Ji and Shen 2010"
+
+    a: float = parameter(0.005, "size of the random part, as a fraction of the box", above=0)
+    p: float = parameter(10.0, "power by which the random part fades", low=0)
+    b: float = parameter(2.0, "factor on the learnt move L", low=0)
+    s: float = parameter(4.0, "divides L after a failure", low=1)
+    epsilon: float = parameter(5e-8, "L becomes zero below this fraction of the box", low=0)
+    steps: int = parameter(30, "moves on each axis", low=1, static=False)
+
+    def init(self, key: Array, space: Space) -> State:
+        zero = jnp.zeros((), space.dtype)
+        return State(Point.first(space), space.range, jnp.asarray(0), zero, zero)
+
+    def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
+        x = state.point.x
+        axis, k = state.moves // self.steps % len(x), state.moves % self.steps + 1
+        random = (jax.random.uniform(key, (), x.dtype) - 0.5) * fastmath.power(k.astype(x.dtype), -self.p)
+        velocity = jnp.clip(self.a * random + self.b * jnp.where(k == 1, 0, state.learning), -1, 1)
+        return state.point.propose(x + along_axis(axis, velocity * state.range)), state._replace(
+            velocity=velocity
+        )
+
+    def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
+        kept = fitness[0] <= state.point.fitness
+        slowed = jnp.where(state.moves % self.steps == 0, 0, state.learning / self.s)
+        return state._replace(
+            point=state.point.moved(kept, x, fitness),
+            moves=state.moves + state.point.known,
+            learning=jnp.where(kept, state.velocity, jnp.where(jnp.abs(slowed) < self.epsilon, 0, slowed)),
+        )

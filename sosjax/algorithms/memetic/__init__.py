@@ -1,0 +1,1 @@
+"""Memetic algorithms, written with the combinators."""
