@@ -1,6 +1,12 @@
-"""The model of the compact algorithms: an independent Gaussian per coordinate, cut off at the box."""
+"""The model of the compact algorithms: an independent Gaussian per coordinate, cut off at the box.
 
-from typing import NamedTuple, Self
+The mean and variance keep the run's precision, but the distance from the mean, in deviations, is found in
+float32. However small or large the spread, and wherever the mean lies, a sample's distribution function
+is then within 1e-6 of the true one. Tails end at 5.4 deviations.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
 
 import jax
 import jax.numpy as jnp
@@ -10,7 +16,54 @@ from jax.typing import ArrayLike
 
 from sosjax.engine.lanes import computed_once
 
-_BELOW_ONE = float(np.nextafter(np.float32(1), np.float32(0)))
+_BELOW_ONE = 1 - 2.0**-24
+_VECTOR = 16  # float32 numbers; rows padded to whole vectors need no scalar remainder loop
+# Minimax fits, lowest power first. log2(m) in m - 1.5, for m in [1, 2]:
+_LOG2 = (
+    0.584962765,
+    0.961795381,
+    -0.320632339,
+    0.142545289,
+    -0.0705896052,
+    0.037311587,
+    -0.0251233917,
+    0.0151246597,
+)
+# erfinv(y) / y in sqrt(8 - log2(1 - y^2)) - 4, for all float32 y inside (-1, 1):
+_ERFINV = (
+    2.19418602,
+    1.14190036,
+    -0.0717251566,
+    -0.0164212283,
+    0.0378996116,
+    -0.0239897562,
+    0.00249918433,
+    0.00689445472,
+    -0.0038437677,
+    -0.000264613953,
+    0.00073918362,
+    -0.000160527132,
+)
+
+
+def _erfinv(y: Array) -> Array:
+    """In float32, from arithmetic alone: XLA's own does not vectorise."""
+    bits = lax.bitcast_convert_type((1 - y) * (1 + y), jnp.int32)
+    mantissa = lax.bitcast_convert_type(bits & 0x7FFFFF | 0x3F800000, jnp.float32)
+    log2 = ((bits >> 23) - 127).astype(jnp.float32) + _polynomial(_LOG2, mantissa - 1.5)
+    return y * _polynomial(_ERFINV, jnp.sqrt(8 - log2) - 4)
+
+
+def _polynomial(coefficients: Sequence[Any], x: Array) -> Array:
+    """By Estrin's scheme, whose short chains keep the processor busier than Horner's long one."""
+    if len(coefficients) == 1:
+        return coefficients[0]
+    pairs = [low + high * x for low, high in zip(coefficients[::2], coefficients[1::2], strict=False)]
+    return _polynomial([*pairs, *coefficients[2 * len(pairs) :]], x * x)
+
+
+def _padded(values: Array) -> Array:
+    return jnp.pad(values, (0, -len(values) % _VECTOR))
 
 
 class TruncatedGaussian(NamedTuple):
@@ -23,19 +76,24 @@ class TruncatedGaussian(NamedTuple):
 
     def sample(self, key: Array, count: int = 1) -> Array:
         """`count` points as rows, by the inverse distribution function."""
-        bits = jax.random.bits(key, (count, len(self.mean)), jnp.uint32)
-        return self.quantile(((bits >> np.uint32(9)).astype(jnp.int32).astype(jnp.float32) + 0.5) * 2.0**-23)
+        width = len(_padded(self.mean))
+        bits = jax.random.bits(key, (count * width,), jnp.uint32)
+        share = ((bits >> np.uint32(9)).astype(jnp.int32).astype(jnp.float32) + 0.5) * 2.0**-23
+        return self.quantile(computed_once(share).reshape(count, width))
 
     def quantile(self, share: Array) -> Array:
-        """The points below which `share` of each coordinate's mass lies."""
-        scale = jnp.sqrt(2 * jnp.maximum(self.variance, jnp.finfo(self.variance.dtype).tiny))
-        low, high = (lax.erf(((b - self.mean) / scale).astype(jnp.float32)) for b in (self.lower, self.upper))
-        scale, low, high = computed_once((scale, low, high))
+        """The points below which `share` of each coordinate's mass lies; `share` is a column."""
+        scale = computed_once(jnp.sqrt(2 * jnp.maximum(self.variance, jnp.finfo(self.variance.dtype).tiny)))
+        ends = jnp.concatenate(
+            [_padded(((b - self.mean) / scale).astype(jnp.float32)) for b in (self.lower, self.upper)]
+        )
+        low, high = computed_once(lax.erf(computed_once(ends))).reshape(2, -1)
         level = jnp.clip(low + (high - low) * share.astype(jnp.float32), -_BELOW_ONE, _BELOW_ONE)
-        x = self.mean + scale * lax.erf_inv(level).astype(scale.dtype)
+        z = computed_once(_erfinv(level))[:, : len(scale)]
+        x = self.mean + scale * z.astype(scale.dtype)
         # Clipping a rounding error would put the point on the bound, which bias tests read as saturation.
         x = jnp.maximum(jnp.minimum(x, 2 * self.upper - x), 2 * self.lower - x)
-        return jnp.clip(x, self.lower, self.upper)
+        return computed_once(jnp.clip(x, self.lower, self.upper))
 
     def learn(self, winner: Array, loser: Array, rate: ArrayLike) -> Self:
         """The model after `winner` replaces `loser` in a virtual population of 1 / `rate` members.

@@ -6,6 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.compact.base import ELITISMS, Compact, Elite
+from sosjax.engine.lanes import computed_once
 from sosjax.engine.parameters import parameter
 from sosjax.engine.protocol import Proposal, Space
 from sosjax.operators.sampling import bernoulli
@@ -46,16 +47,18 @@ class BinaryCGA(Compact):
     def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
         genomes = bernoulli(key, state.chances, state.genomes.shape)
         is_first = (jnp.arange(len(genomes)) == 0)[:, None] & ~state.elite.evaluated
-        genomes = jnp.where(is_first[:, None], state.elite.x, genomes)
-        share = 2.0 ** jnp.arange(self.bits) @ genomes.astype(jnp.float64) / (2**self.bits - 1)
+        genomes = computed_once(jnp.where(is_first[:, None], state.elite.x, genomes))
+        share = computed_once(sum(jnp.where(genomes[:, i], 2.0**i, 0) for i in range(self.bits))) / (
+            2**self.bits - 1
+        )
         x = jnp.minimum(state.lower + (state.upper - state.lower) * share, state.upper)
         return Proposal(jnp.where(is_first, state.first, x)), state._replace(genomes=genomes)
 
     def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
         genome, elite = state.genomes[0], state.elite
         rival, rival_fitness = (state.genomes[1], fitness[1]) if self.elitism == "none" else elite[:2]
-        towards_genome = genome.astype(x.dtype) - rival.astype(x.dtype)
-        step = jnp.where(fitness[0] < rival_fitness, 1, -1) / self.population
+        towards_genome = computed_once(genome.astype(jnp.int8) - rival.astype(jnp.int8))
+        step = computed_once(jnp.where(fitness[0] < rival_fitness, 1, -1) / self.population)
         chances = jnp.clip(state.chances + step * towards_genome, 0, 1)
         return state._replace(chances=chances, elite=self.succeed(elite, genome, fitness[0]))
 

@@ -7,7 +7,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.compact.base import Elite, RealCompact
-from sosjax.engine.lanes import select
+from sosjax.engine.lanes import computed_once, select
 from sosjax.engine.parameters import parameter
 from sosjax.engine.protocol import Proposal, Space
 from sosjax.operators.truncated_gaussian import TruncatedGaussian
@@ -47,10 +47,10 @@ class CPSO(RealCompact):
         sample_key, pull_key = jax.random.split(key)
         model, elite, x, velocity = state
         local_best = model.sample(sample_key)[0]
-        u = jax.random.uniform(pull_key, (2, len(x)), x.dtype)
+        u = computed_once(jax.random.uniform(pull_key, (2, len(x)), x.dtype))
         pulled = self.phi1 * velocity + self.phi2 * u[0] * (local_best - x) + self.phi3 * u[1] * (elite.x - x)
         moved = x + (self.gamma1 - 1) * (x - (model.lower + model.upper) / 2) + self.gamma2 * pulled
-        moved, velocity = select(elite.evaluated, (moved, pulled), (x, velocity))
+        moved, velocity = computed_once(select(elite.evaluated, (moved, pulled), (x, velocity)))
         return Proposal(jnp.stack([moved, local_best]), parents=x), state._replace(velocity=velocity)
 
     def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
