@@ -12,7 +12,7 @@ import numpy as np
 from sosbench import Problem
 from sosjax.engine.protocol import Algorithm, Space
 from sosjax.engine.record import NEVER, checkpoint_window
-from sosjax.engine.run import Stepper, Task
+from sosjax.engine.run import Stepper, Task, as_variant, variant_of
 from sosjax.engine.splitmix import SPLITMIX
 from sosjax.errors import InputError
 
@@ -32,6 +32,7 @@ class Goal:
     diversity: bool = False
     precision: str = "float64"
     rng: str = "splitmix"
+    code: str = ""  # a fingerprint of the objective, if it is the user's
 
     @property
     def budget(self) -> int:
@@ -47,7 +48,7 @@ class Tile(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """`example` is any one of the configurations; the others differ only in traced parameters."""
+    """`example` gives the program its structure; configurations supply the traced parameters."""
 
     example: Algorithm
     stepper: Stepper
@@ -90,9 +91,14 @@ def check_fit(algorithm: Algorithm, goal: Goal) -> None:
         )
 
 
-def prepare(algorithm: Algorithm, correction: str, goal: Goal, sharing: Sequence[str] = ()) -> Job:
-    """`sharing` names other corrections that the same program should serve."""
-    corrections = tuple(sorted({correction, *sharing}))
+def prepare(
+    algorithm: Algorithm, correction: str, goal: Goal, sharing: Sequence[tuple[Algorithm, str]] = ()
+) -> Job:
+    """`sharing` holds other variants and corrections of this algorithm that the same program should serve."""
+    served = [(algorithm, correction), *sharing]
+    variants = tuple(sorted({variant_of(one) for one, _ in served}, key=repr))
+    corrections = tuple(sorted({name for _, name in served}))
+    variant, algorithm = variants.index(variant_of(algorithm)), as_variant(algorithm, variants[0])
     problem, dtype = goal.problem, np.dtype(goal.precision)
     width, state_size = _sizes(
         jax.tree.structure(algorithm), _kinds(algorithm, dtype), problem.dimension, dtype
@@ -107,6 +113,7 @@ def prepare(algorithm: Algorithm, correction: str, goal: Goal, sharing: Sequence
         checkpoints=np.concatenate([goal.checkpoints, np.full(window, NEVER)]).astype(np.int64),
         targets=np.asarray(sorted(goal.targets, reverse=True), dtype),
         optimum=dtype.type(-optimum if goal.maximise else optimum),
+        variant=np.int32(variant),
         correction=np.int32(corrections.index(correction)),
         data=jax.tree.map(lambda leaf: _as_array(leaf, dtype, widen_integers=False), problem.data),
         start=None if goal.start is None else np.clip(np.asarray(goal.start, dtype), lower, upper),
@@ -115,7 +122,13 @@ def prepare(algorithm: Algorithm, correction: str, goal: Goal, sharing: Sequence
         stop_stagnation=None if goal.stop_stagnation is None else np.int64(goal.stop_stagnation),
     )
     stepper = Stepper(
-        corrections if problem.bounded else (), width, window, goal.rng, goal.diversity, goal.maximise
+        variants,
+        corrections if problem.bounded else (),
+        width,
+        window,
+        goal.rng,
+        goal.diversity,
+        goal.maximise,
     )
     return Job(algorithm, stepper, task, problem, width, state_size)
 

@@ -14,18 +14,16 @@ from sosjax.engine import cache
 from sosjax.engine.job import Job, Tile
 from sosjax.engine.loop import TileLoop
 
-# Each is a matter of speed alone, and is dropped where this XLA does not know it.
+# Each is a matter of speed alone, and is dropped where this XLA does not know it. Do not ask for
+# 512-bit vectors: jaxlib 0.10 then computes arctan wrongly.
 CPU_OPTIONS: dict[str, Any] = {
-    "xla_cpu_prefer_vector_width": 512,
     # Tiles already use every core, one each.
     "xla_cpu_multi_thread_eigen": False,
     "xla_cpu_parallel_codegen_split_count": 1,
-    # Keep the barriers of `computed_once` through fusion, and short reductions in one piece.
-    "xla_disable_hlo_passes": "cse_barrier_expander,tree_reduction_rewriter",
+    # Keep the barriers of `computed_once` through fusion, and each reduction and fusion in one piece.
+    "xla_disable_hlo_passes": "cse_barrier_expander,tree_reduction_rewriter,cpu-parallel-task-assigner",
     # The kernel library wins at matrix products, but its calls cost more than our small reductions.
     "xla_cpu_experimental_ynn_fusion_type": "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT",
-    # The older code generator compiles twice as fast.
-    "xla_cpu_use_fusion_emitters": False,
 }
 
 

@@ -85,6 +85,8 @@ class Algorithm:
     name: ClassVar[str]
     paper: ClassVar[str] = ""
     default_correction: ClassVar[str] = "toroidal"
+    # Static parameters that only `ask` reads and that change no shape: a grid over them is one program.
+    ask_only: ClassVar[tuple[str, ...]] = ()
 
     def init(self, key: Array, space: Space) -> Any:
         """The state before anything is evaluated."""
@@ -149,6 +151,7 @@ class Algorithm:
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
+        cls.name = vars(cls).get("name", cls.__name__)
         dataclasses.dataclass(frozen=True, kw_only=True)(cls)
         _register_pytree(cls)
 

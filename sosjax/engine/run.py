@@ -3,7 +3,7 @@
 The step has two halves, `propose` and `absorb`, so the objective between them may live outside JAX.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from jax import Array, lax
 
 from sosjax.engine import record as records
 from sosjax.engine.lanes import computed_once, same_types
-from sosjax.engine.protocol import Algorithm, Space
+from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.engine.splitmix import GENERATORS
 from sosjax.operators.corrections import is_infeasible, moved_inside
 from sosjax.operators.diversity import coordinate_deviation, fitness_deviation
@@ -27,7 +27,7 @@ class Task(NamedTuple):
     """The numbers that the runs of a tile share. They are arguments, so changing them compiles nothing.
 
     Values are minimised here: `optimum` is negated for a problem that is maximised. `checkpoints` ends
-    with a window's worth of NEVER. `correction` indexes the stepper's corrections.
+    with a window's worth of NEVER. `variant` and `correction` index the stepper's lists of them.
     """
 
     lower: Any
@@ -36,6 +36,7 @@ class Task(NamedTuple):
     checkpoints: Any
     targets: Any
     optimum: Any
+    variant: Any
     correction: Any
     data: Any = None
     start: Any = None
@@ -64,11 +65,24 @@ class Batch(NamedTuple):
     idle: Array | None
 
 
+def variant_of(algorithm: Algorithm) -> tuple[Any, ...]:
+    return tuple(getattr(algorithm, name) for name in algorithm.ask_only)
+
+
+def as_variant(algorithm: Algorithm, variant: tuple[Any, ...]) -> Algorithm:
+    return replace(algorithm, **dict(zip(algorithm.ask_only, variant, strict=True))) if variant else algorithm
+
+
 @dataclass(frozen=True)
 class Stepper:
-    """The choices that shape a run's program, and the run's transitions."""
+    """The choices that shape a run's program, and the run's transitions.
 
-    corrections: tuple[str, ...]  # those that share the program; none for an unbounded problem
+    One program serves several variants (values of `Algorithm.ask_only`) and corrections. The choice is the
+    same across a tile, so it is a real branch, and barriers round it keep the arithmetic as it is alone.
+    """
+
+    variants: tuple[tuple[Any, ...], ...]
+    corrections: tuple[str, ...]  # none for an unbounded problem
     width: int
     window: int
     rng: str = "splitmix"
@@ -99,11 +113,13 @@ class Stepper:
 
     def propose(self, algorithm: Algorithm, task: Task, run: Run) -> tuple[Batch, Run]:
         key, ask_key, correction_key, noise_key, tell_key = jax.random.split(run.key, 5)
-        proposal, state = algorithm.ask(ask_key, run.state)
+        proposal, state = self._asked(algorithm, task, ask_key, run.state)
         raw = computed_once(proposal.x.astype(task.lower.dtype))
         width, running = len(raw), self.running(task, run)
         remaining = jnp.where(running, task.budget - run.tally.evaluations, 0)
-        offered = width if proposal.live is None else jnp.clip(jnp.asarray(proposal.live, jnp.int64), 0, width)
+        offered = (
+            width if proposal.live is None else jnp.clip(jnp.asarray(proposal.live, jnp.int64), 0, width)
+        )
         live = jnp.arange(width) < jnp.minimum(offered, remaining)
         cost = jnp.minimum(offered + jnp.asarray(proposal.surcharge, jnp.int64), remaining)
 
@@ -118,18 +134,28 @@ class Stepper:
         batch = Batch(points, evaluate, x, infeasible & live, cost, noise_key, tell_key, idle)
         return batch, run._replace(key=key, state=same_types(state, run.state))
 
+    def _asked(self, algorithm: Algorithm, task: Task, key: Array, state: Any) -> tuple[Proposal, Any]:
+        if len(self.variants) == 1:
+            return algorithm.ask(key, state)
+        return lax.switch(task.variant, [as_variant(algorithm, one).ask for one in self.variants], key, state)
+
     def _corrected(self, key: Array, task: Task, raw: Array, parents: Array | None) -> tuple[Array, Array]:
         if not self.corrections:
             return raw, jnp.zeros(len(raw), bool)
         origins = ((task.lower + task.upper) / 2 if parents is None else parents).astype(raw.dtype)
         infeasible = is_infeasible(raw, task.lower, task.upper)
         rules = [partial(moved_inside, key, name) for name in self.corrections]
-        # The choice is the same across a tile, so this is a real branch and a grid over it is one program.
         x = lax.switch(task.correction, rules, raw, origins, task.lower, task.upper, infeasible)
         return computed_once(x), infeasible
 
     def absorb(
-        self, algorithm: Algorithm, task: Task, run: Run, batch: Batch, values: Array, gradient: Array | None = None
+        self,
+        algorithm: Algorithm,
+        task: Task,
+        run: Run,
+        batch: Batch,
+        values: Array,
+        gradient: Array | None = None,
     ) -> Run:
         """Take the objective's `values` for `batch.points`; those not to be evaluated are ignored."""
         return self.logged(algorithm, task, *self.learn(algorithm, task, run, batch, values, gradient))
@@ -160,7 +186,9 @@ class Stepper:
 
     def logged(self, algorithm: Algorithm, task: Task, run: Run, step: records.Step) -> Run:
         log = run.log
-        upcoming = lax.dynamic_slice_in_dim(task.checkpoints, log.cursor, self.window, allow_negative_indices=False)
+        upcoming = lax.dynamic_slice_in_dim(
+            task.checkpoints, log.cursor, self.window, allow_negative_indices=False
+        )
         if log.diversity is not None:
             x, fitness, size = algorithm.members(run.state) or (step.x, step.fitness, step.live)
             now = jnp.stack([coordinate_deviation(x, size), fitness_deviation(fitness, size)])

@@ -100,7 +100,9 @@ CORRECTIONS: dict[str, Rule] = {
 _WHOLE_VECTOR = ("projection", "dismiss", "penalty")
 
 
-def correct(key: Array, name: str, x: Array, parents: Array, lower: Array, upper: Array) -> tuple[Array, Array]:
+def correct(
+    key: Array, name: str, x: Array, parents: Array, lower: Array, upper: Array
+) -> tuple[Array, Array]:
     """The rows of `x` inside the box, and which of them were infeasible. NaN counts as infeasible."""
     infeasible = is_infeasible(x, lower, upper)
     return moved_inside(key, name, x, parents, lower, upper, infeasible), infeasible
@@ -124,4 +126,4 @@ def moved_inside(
     moved = CORRECTIONS[name](key, x, parents, lower, upper)
     # Rounding can overshoot a bound, and NaN fails every comparison: both must end inside.
     moved = jnp.where(moved > upper, upper, jnp.where(moved >= lower, moved, lower))
-    return jnp.where(keep, x, moved).reshape(shape)
+    return computed_once(jnp.where(keep, x, moved)).reshape(shape)

@@ -1,6 +1,7 @@
 """A checked study, expanded into configurations and goals, with the manifest of its results file."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,9 +11,12 @@ import jax
 import numpy as np
 
 from sosjax.engine.job import Goal, Job, check_fit, prepare
+from sosjax.engine.parameters import parameters_of
+from sosjax.engine.protocol import Algorithm
+from sosjax.engine.run import as_variant
 from sosjax.results.manifest import Manifest, run_quantities
 from sosjax.study import grid, limits, problems
-from sosjax.study.configurations import Configuration
+from sosjax.study.configurations import Configuration, entries
 from sosjax.study.model import Study
 
 _SETTINGS = (
@@ -32,6 +36,8 @@ class Plan:
     study: Study
     goals: list[Goal]
     configurations: list[Configuration]
+    # Configurations that may join later, as in a race: programs are compiled to serve them too.
+    expected: Sequence[Configuration] = ()
 
     @classmethod
     def of(cls, study: Study, output: Path | None = None, share: float = 1.0) -> "Plan":
@@ -70,25 +76,24 @@ class Plan:
 
     @cached_property
     def families(self) -> list[np.ndarray]:
-        """Indices of the configurations that share a program: they differ only in traced parameters."""
+        """Indices of the configurations that can share a tile: they differ only in traced parameters."""
         members: dict[Any, list[int]] = {}
         for index, one in enumerate(self.configurations):
             members.setdefault((jax.tree.structure(one.algorithm), one.correction), []).append(index)
         return [np.array(indices) for indices in members.values()]
 
     @cached_property
-    def _corrections(self) -> dict[Any, list[str]]:
-        """The corrections that each kind of algorithm runs with; one program serves them all."""
-        found: dict[Any, list[str]] = {}
-        for family in self.families:
-            first = self.configurations[family[0]]
-            found.setdefault(jax.tree.structure(first.algorithm), []).append(first.correction)
+    def _sharing(self) -> dict[Any, list[tuple[Algorithm, str]]]:
+        """One configuration of each family, grouped by the program that serves them."""
+        found: dict[Any, list[tuple[Algorithm, str]]] = {}
+        for first in (*(self.configurations[family[0]] for family in self.families), *self.expected):
+            found.setdefault(_program_of(first.algorithm), []).append((first.algorithm, first.correction))
         return found
 
     def job(self, family: np.ndarray, goal: Goal) -> Job:
         first = self.configurations[family[0]]
         with self.study._source.at("algorithms", first.block):
-            sharing = self._corrections[jax.tree.structure(first.algorithm)]
+            sharing = self._sharing[_program_of(first.algorithm)]
             job = prepare(first.algorithm, first.correction, goal, sharing)
             numbers = job.state_size + job.width * goal.problem.dimension
             limits.check_count(
@@ -104,11 +109,18 @@ class Plan:
         return Manifest(
             runs=self.study.runs,
             settings=settings_of(self.study),
-            configurations=[one.entry() for one in self.configurations],
+            configurations=entries(self.configurations),
             problems=[problems.entry(goal) for goal in self.goals],
             study=study,
             study_text=self.study._source.text,
         )
+
+
+def _program_of(algorithm: Algorithm) -> Any:
+    declared = parameters_of(type(algorithm))
+    return jax.tree.structure(
+        as_variant(algorithm, tuple(declared[name].default for name in algorithm.ask_only))
+    )
 
 
 def _written(value: Any) -> Any:

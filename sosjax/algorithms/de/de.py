@@ -30,6 +30,7 @@ class DE(Algorithm):
 
     name: ClassVar[str] = "de"
     paper: ClassVar[str] = "Storn and Price 1997"
+    ask_only: ClassVar[tuple[str, ...]] = ("mutation", "crossover")
 
     mutation: str = parameter("rand/1", "mutation strategy", choices=MUTATIONS)
     crossover: str = parameter("bin", "binomial or exponential crossover", choices=CROSSOVERS)
