@@ -15,7 +15,10 @@ DATA = {
     "normal": lambda rng, shape: rng.normal(size=shape),
     "log-normal": lambda rng, shape: rng.lognormal(size=shape),
     "60% zeros": lambda rng, shape: rng.exponential(size=shape) * (rng.random(shape) < 0.4),
+    # Equal means, but only the first algorithm is skewed and widely spread.
+    "unlike shapes": lambda rng, shape: [rng.exponential(size=shape[1:]), *rng.normal(1, 0.3, shape)[1:]],
 }
+ALIKE = list(DATA)[:3]
 
 
 def two_algorithms(draw, repeats):
@@ -33,10 +36,10 @@ def two_algorithms(draw, repeats):
     a, b = draw((2, repeats, 29, 3))
     for test in (ss.hotelling, ss.multiple_measures):
         yield f"`{test.__name__}`, 3 measures", [found.p_value <= ALPHA for found in map(test, a, b)]
-    steps = draw((2, repeats, 29, 14))
-    yield "`page_test`, independent checkpoints", [x.verdict != "=" for x in map(ss.page_test, *steps)]
-    curves = steps.cumsum(axis=-1)[..., ::-1]
-    yield "`page_test`, falling curves", [x.verdict != "=" for x in map(ss.page_test, *curves)]
+    curves = draw((2, repeats, 29, 14)).cumsum(axis=-1)[..., ::-1]
+    yield "`page_test`", [found.verdict != "=" for found in map(ss.page_test, *curves)]
+    published = (ss.page_test(a, b, published_variance=True) for a, b in zip(*curves, strict=True))
+    yield "`page_test`, published variance", [found.verdict != "=" for found in published]
 
 
 def several_algorithms(draw, repeats):
@@ -80,16 +83,21 @@ def procedures(draw, repeats, false_hypotheses):
 def null_distributions(draw, repeats):
     cases = [
         *((f"mean, {scheme}", 2, 50, {"scheme": scheme}) for scheme in ss.SCHEMES),
-        *((f"mean, {scheme}, 10 trials", 2, 10, {"scheme": scheme}) for scheme in ss.SCHEMES),
-        *((f"F of three means, {scheme}", 3, 50, {"scheme": scheme}) for scheme in ss.SCHEMES),
-        *((name, 2, 50, {"parameter": name, "quantile": 0.9}) for name in ss.PARAMETERS[1:]),
+        *((f"mean of 10 trials, {scheme}", 2, 10, {"scheme": scheme}) for scheme in ss.SCHEMES[:2]),
+        *((f"F of three means, {scheme}", 3, 50, {"scheme": scheme}) for scheme in ss.SCHEMES[:2]),
     ]
     for name, algorithms, trials, options in cases:
-        nulls = (
-            ss.bootstrap_null(*draw((algorithms, 20, trials)), resamples=400, seed=seed, **options)
-            for seed in range(repeats)
-        )
-        yield name, [ss.bootstrap_test(null).rejected.any() for null in nulls]
+        yield name, any_rejected(draw, repeats, (algorithms, 10, trials), options)
+
+
+def other_parameters(draw, repeats):
+    for name in ss.PARAMETERS[1:]:
+        yield name, any_rejected(draw, repeats, (2, 10, 50), {"parameter": name, "quantile": 0.9})
+
+
+def any_rejected(draw, repeats, shape, options):
+    nulls = (ss.bootstrap_null(*draw(shape), resamples=1000, seed=i, **options) for i in range(repeats))
+    return [ss.bootstrap_test(null).rejected.any() for null in nulls]
 
 
 def show(title, seed, columns):
@@ -106,16 +114,17 @@ def show(title, seed, columns):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--repeats", type=int, default=4000)
+    parser.add_argument("--repeats", type=int, default=3000)
     parser.add_argument("--bootstrap-repeats", type=int, default=1000)
-    parser.add_argument("--only", choices=["two", "several", "schemes", "procedures"])
+    parser.add_argument("--only", choices=["two", "several", "schemes", "parameters", "procedures"])
     parser.add_argument("--seed", type=int, default=1)
     given = parser.parse_args()
     few = given.bootstrap_repeats
     tables = {
-        "two": ("Test", {data: (data, two_algorithms, given.repeats) for data in DATA}),
-        "several": ("Test", {data: (data, several_algorithms, given.repeats) for data in DATA}),
+        "two": ("Test", {data: (data, two_algorithms, given.repeats) for data in ALIKE}),
+        "several": ("Test", {data: (data, several_algorithms, given.repeats) for data in ALIKE}),
         "schemes": ("Null distribution", {data: (data, null_distributions, few) for data in DATA}),
+        "parameters": ("Parameter", {data: (data, other_parameters, few) for data in ALIKE}),
         "procedures": (
             "Procedure",
             {"all 20 true": ("normal", procedures, few, 0), "10 true": ("normal", procedures, few, 10)},

@@ -16,6 +16,7 @@ from sosjax.cli import (
     rank,
     report,
     run,
+    tune,
 )
 from sosjax.errors import InputError, StorageError
 from sosjax.version import __version__
@@ -47,11 +48,14 @@ def _options(
 # Commands
 app.command()(catalogue.example)
 app.command()(run.run)
+app.command()(tune.tune)
 app.command("list")(catalogue.list_)
 app.command()(files.info)
 app.command()(files.merge)
 app.command()(compare.compare)
 app.command()(rank.rank)
+app.command()(tune.best)
+app.command()(tune.importance)
 app.add_typer(inference.app, name="test")
 app.command()(inference_quantiles.quantiles)
 app.command()(inference_quantiles.targets)

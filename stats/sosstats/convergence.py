@@ -15,6 +15,7 @@ def page_test(
     *,
     optimum: ArrayLike | None = None,
     alternative: str = "two-sided",
+    published_variance: bool = False,
     continuity: bool = True,
     alpha: float = 0.05,
     maximise: bool = False,
@@ -25,6 +26,9 @@ def page_test(
     one per problem) cannot improve, so the gap closes through no fault of its own. Given the optimum, the
     checkpoints from the earlier arrival on take the highest ranks, rising, if a arrived first, and the
     lowest, falling, if b did: the rule of Carrasco et al. (2020).
+
+    Page's own variance (`published_variance`) takes checkpoints as independent, which those of a curve are
+    not, and then rejects far too often. The default is the variance under swaps of a and b on each problem.
     """
     first, second = checks.matrix_pair(a, b, "checkpoints", least=3)
     n, c = first.shape
@@ -42,12 +46,11 @@ def page_test(
                 ranks[row] = np.append(rank(gaps[row, :of_b]).ranks + c - of_b, np.arange(c - of_b, 0, -1))
     if maximise:
         ranks = c + 1 - ranks
-    statistic = ranks.sum(axis=0) @ np.arange(1, c + 1)
-    shift = statistic - n * c * (c + 1) ** 2 / 4
-    p_value = normal_p_value(
-        shift, np.array(n * c**2 * (c + 1) ** 2 * (c - 1) / 144), alternative, continuity
-    )
-    return comparison(statistic, p_value, shift, "normal", alpha, maximise)
+    trends = (ranks - (c + 1) / 2) @ np.arange(1, c + 1)
+    variance = n * c**2 * (c + 1) ** 2 * (c - 1) / 144 if published_variance else trends @ trends
+    shift = trends.sum()
+    p_value = normal_p_value(shift, np.array(variance), alternative, continuity)
+    return comparison(shift + n * c * (c + 1) ** 2 / 4, p_value, shift, "normal", alpha, maximise)
 
 
 def _arrival(reached: np.ndarray) -> np.ndarray:

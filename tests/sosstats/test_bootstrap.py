@@ -39,7 +39,7 @@ def test_multtests_own_resamples_give_its_p_values(answers, entries, matrices):
         assert sosstats.bootstrap_test(null, procedure=procedure(key)).adjusted_p_value == close(adjusted), (
             key
         )
-    found = sosstats.bootstrap_test(null)
+    found = sosstats.bootstrap_test(null, procedure="ss-maxt")
     assert found.p_value == close(truth["rawp"])
     assert found.cutoff == close([truth["ss.maxT_cutoff_0.05"]] * 20, 1e-7)
     # multtest takes b - a.
@@ -96,6 +96,19 @@ def test_common_cut_off_restated(null):
     assert same[0] == close(same[1])
 
 
+@pytest.mark.parametrize("name", ["ss-minp", "gfwer-quantile", "bonferroni", "ss-sidak"])
+def test_regions_exclude_zero_exactly_where_the_test_rejects(null, name):
+    for statistic in np.linspace(1.5, 4, 12):
+        found = sosstats.bootstrap_test(null._replace(statistic=np.full(12, statistic)), procedure=name)
+        assert list(statistic > found.cutoff) == list(found.rejected)
+
+
+def test_an_outlier_elsewhere_does_not_hide_a_difference():
+    wild = A.copy()
+    wild[0, 0] = 1e6
+    assert sosstats.bootstrap_test(sosstats.bootstrap_null(wild, B, resamples=2000)).rejected[8:].all()
+
+
 def test_one_sided_tests(null):
     less, greater = (sosstats.bootstrap_test(null, alternative=side) for side in ("less", "greater"))
     assert less.rejected[8:].all() and not greater.rejected.any()
@@ -123,7 +136,7 @@ def test_constant_rows_neither_differ_nor_disturb(parameter, scheme, third):
     samples = [x.copy() for x in (A, B + SHIFT, *third)]
     for i, x in enumerate(samples):
         x[0], x[1] = 0.1, i
-    null = sosstats.bootstrap_null(*samples, parameter=parameter, scheme=scheme, resamples=400)
+    null = sosstats.bootstrap_null(*samples, parameter=parameter, scheme=scheme, resamples=600)
     assert np.isfinite(null.distribution).all()
     for name in ("sd-maxt", "sd-minp", "fdr-bayes"):
         found = sosstats.bootstrap_test(null, procedure=name)
@@ -135,7 +148,7 @@ def test_constant_rows_neither_differ_nor_disturb(parameter, scheme, third):
 def test_the_family_wise_error_rate_holds():
     rng = np.random.default_rng(3)
     nulls = (
-        sosstats.bootstrap_null(*rng.normal(size=(2, 10, 30)), resamples=300, seed=i) for i in range(600)
+        sosstats.bootstrap_null(*rng.normal(size=(2, 10, 30)), resamples=1000, seed=i) for i in range(400)
     )
     assert 0.02 < np.mean([sosstats.bootstrap_test(null).rejected.any() for null in nulls]) < 0.07
 

@@ -1,5 +1,6 @@
 """Sign and signed-rank tests, Page's test, intervals and several measures."""
 
+from functools import partial
 from itertools import permutations, product
 
 import numpy as np
@@ -10,6 +11,7 @@ from statsmodels.stats import multivariate
 import sosstats
 from tests.sosstats.close import close
 
+published_page = partial(sosstats.page_test, alternative="greater", published_variance=True)
 rng = np.random.default_rng(0)
 A, B = rng.normal(size=(4, 15)), rng.normal(0.6, size=(4, 15))
 
@@ -61,13 +63,13 @@ def test_multiple_sign_test_against_enumeration():
 def test_page_matches_the_reference(answers):
     for name, given, truth in answers("page"):
         a, b = answers.trends(given["a"]), answers.trends(given["b"])
-        assert sosstats.page_test(a, b, alternative="greater")[:2] == (
+        assert published_page(a, b)[:2] == (
             truth["L"],
             close(truth["p_continuity"]),
         )
-        plain = sosstats.page_test(a, b, alternative="greater", continuity=False)
+        plain = published_page(a, b, continuity=False)
         assert plain.p_value == close(truth["p_no_continuity"])
-        ruled = sosstats.page_test(a, b, alternative="greater", optimum=0)
+        ruled = published_page(a, b, optimum=0)
         assert ruled[:2] == (truth["L_optimum_rule"], close(truth["p_optimum_rule_continuity"])), name
 
 
@@ -76,11 +78,17 @@ def test_page_direction_and_the_optimum_rule():
     assert sosstats.page_test(fast, slow).verdict == "+"
     assert sosstats.page_test(-fast, -slow, maximise=True).verdict == "+"
     truth = stats.page_trend_test(A - B, method="asymptotic").pvalue
-    assert sosstats.page_test(A, B, alternative="greater", continuity=False).p_value == close(truth)
+    assert published_page(A, B, continuity=False).p_value == close(truth)
     arrives = [[9, 3, 0, 0, 0]]
     assert sosstats.page_test(arrives, slow[:1], optimum=0).statistic == np.dot([2, 1, 3, 4, 5], range(1, 6))
     assert sosstats.page_test(slow[:1], arrives, optimum=0).statistic == np.dot([4, 5, 3, 2, 1], range(1, 6))
     assert sosstats.page_test([[0, 0, 0]], [[3, 2, 1]], optimum=0).statistic == 14
+
+
+def test_page_holds_its_level_on_curves_where_the_published_variance_does_not():
+    curves = np.random.default_rng(1).exponential(size=(2, 600, 20, 10)).cumsum(axis=-1)[..., ::-1]
+    assert 0.02 < np.mean([found.verdict != "=" for found in map(sosstats.page_test, *curves)]) < 0.07
+    assert np.mean([found.verdict != "=" for found in map(published_page, *curves)]) > 0.12
 
 
 def test_confidence_curves_match_r(answers):

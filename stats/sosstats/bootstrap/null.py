@@ -26,6 +26,7 @@ class BootstrapNull(NamedTuple):
     estimates: np.ndarray
     standard_error: np.ndarray | None
     maximise: bool
+    scheme: str
 
 
 def bootstrap_null(
@@ -41,10 +42,10 @@ def bootstrap_null(
     """Resample one hypotheses x trials matrix per algorithm; `bootstrap_test` then applies a procedure.
 
     `parameter` is "mean", "median", "trimmed-mean" (with `trim`) or "quantile" (with `quantile`).
-    "studentised" resamples each algorithm about its own estimate. "multtest" shifts and scales the
-    resampled statistics, as R's package does. "paper" does so too, but pools the algorithms and divides
-    variances by n, as Shilane et al. print it. `resamples` may be a resamples x trials array of column
-    numbers into the matrices laid side by side.
+    The "studentised" scheme resamples each algorithm about its own estimate, and holds its level on skewed
+    runs. "multtest" shifts and scales the resampled statistics, as R's package does. "paper" does so too,
+    but pools the algorithms and divides variances by n, as Shilane et al. print it. `resamples` may be a
+    resamples x trials array of column numbers into the matrices laid side by side.
     """
     groups = _groups(samples)
     ddof = 0 if checks.choice(scheme, "scheme", SCHEMES) == "paper" else 1
@@ -60,7 +61,9 @@ def bootstrap_null(
         unit = np.ldexp(1.0, np.frexp(np.abs(values).max(axis=1))[1] - 1)
         statistic[rows], distribution[rows], found, spread = design.resample(values / unit[:, None])
         estimates[:, rows], error[rows] = found * unit, spread * unit
-    return BootstrapNull(statistic, distribution, estimates, error if len(groups) == 2 else None, maximise)
+    return BootstrapNull(
+        statistic, distribution, estimates, error if len(groups) == 2 else None, maximise, scheme
+    )
 
 
 @dataclass(frozen=True)

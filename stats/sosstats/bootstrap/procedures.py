@@ -1,5 +1,6 @@
 """Multiple testing procedures on a bootstrap null distribution: Table 2 of Shilane et al. (2008)."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +13,7 @@ from sosstats.bootstrap.null import BootstrapNull
 from sosstats.decisions import directed, verdict
 from sosstats.errors import StatisticsError
 
-_MARGINAL = {
-    "bonferroni": "bonferroni",
-    "holm": "holm",
-    "hochberg": "hochberg",
-    "ss-sidak": "sidak",
-    "sd-sidak": "sidak-step-down",
-    "bh": "bh",
-    "by": "by",
-}
+_STEPWISE = {"holm": "holm", "hochberg": "hochberg", "sd-sidak": "sidak-step-down", "bh": "bh", "by": "by"}
 _BY_RATE = {
     "FWER": "ss-maxt sd-maxt ss-minp sd-minp bonferroni holm hochberg ss-sidak sd-sidak fwer-bayes",
     "gFWER": "gfwer-augmentation gfwer-cut-off gfwer-quantile gfwer-bayes",
@@ -53,18 +46,19 @@ class MultipleTest(NamedTuple):
 def bootstrap_test(
     null: BootstrapNull,
     *,
-    procedure: str = "ss-maxt",
+    procedure: str = "ss-minp",
     alternative: str = "two-sided",
     alpha: float = 0.05,
     k: int = 1,
     q: float = 0.1,
-    base: str = "ss-maxt",
+    base: str = "ss-minp",
     seed: int = 0,
 ) -> MultipleTest:
     """Apply one of `PROCEDURES` to the result of `bootstrap_null`. "less" means that a is lower.
 
     gFWER tolerates `k` false rejections and TPPFP a share `q`. Augmentation starts from the FWER procedure
-    `base`. `seed` is for the empirical-Bayes guesses.
+    `base`. `seed` is for the empirical-Bayes guesses. Prefer minP to maxT unless the hypotheses are alike:
+    one with an outlying run has a wide null distribution, which raises maxT's cut-off for all.
     """
     if not isinstance(null, BootstrapNull):
         raise StatisticsError("bootstrap_test takes the result of bootstrap_null(a, b).")
@@ -76,8 +70,13 @@ def bootstrap_test(
         alternative = "greater"
     observed, draws = directed(null.statistic, alternative), directed(null.distribution, alternative)
     tolerated = checks.whole(k, "k", 0, len(observed) - 1) if PROCEDURES[procedure] == "gFWER" else 0
-    raw = (draws >= observed[:, None]).mean(axis=1)
-    family = _Family(observed, draws, raw, checks.level(alpha), tolerated, checks.level(q, "q"), base, seed)
+    # Counting the observed statistic among its resamples keeps the level; multtest does not, and can give 0.
+    total = draws.shape[1]
+    p_of_count = np.minimum(np.arange(total + 1) + (null.scheme == "studentised"), total) / total
+    raw = p_of_count[(draws >= observed[:, None]).sum(axis=1)]
+    family = _Family(
+        observed, draws, raw, p_of_count, checks.level(alpha), tolerated, checks.level(q, "q"), base, seed
+    )
     adjusted, cutoff = family.adjust(procedure)
     rejected = adjusted <= alpha
     verdicts = estimate = lower = upper = None
@@ -85,7 +84,7 @@ def bootstrap_test(
         estimate = null.estimates[0] - null.estimates[1]
         verdicts = verdict(rejected & (estimate != 0), (estimate < 0) != null.maximise)
         if cutoff is not None:
-            margin = cutoff * null.standard_error
+            margin = np.where(null.standard_error > 0, cutoff, 0) * null.standard_error
             lower = estimate - (np.inf if alternative == "less" else margin)
             upper = estimate + (np.inf if alternative == "greater" else margin)
     return MultipleTest(null.statistic, raw, adjusted, rejected, verdicts, estimate, cutoff, lower, upper)
@@ -95,6 +94,7 @@ class _Family(NamedTuple):
     observed: np.ndarray
     null: np.ndarray
     raw: np.ndarray
+    p_of_count: np.ndarray
     alpha: float
     k: int
     q: float
@@ -123,17 +123,23 @@ class _Family(NamedTuple):
                 f"'{procedure}' compares p-values with about alpha/{m}, which {draws:,} resamples cannot "
                 f"resolve. Use {needed:,} or more, or a maxT procedure."
             )
-        if procedure in _MARGINAL:
-            level = {"bonferroni": self.alpha / m, "ss-sidak": at_least_once(np.array(self.alpha), 1 / m)}
-            cutoff = np.quantile(self.null, 1 - level[procedure], axis=1) if procedure in level else None
-            return adjust_p_values(self.raw, method=_MARGINAL[procedure]), cutoff
+        if procedure in _STEPWISE:
+            return adjust_p_values(self.raw, method=_STEPWISE[procedure]), None
+        if procedure == "bonferroni":
+            return self._single_step(lambda p: np.minimum(m * p, 1))
+        if procedure == "ss-sidak":
+            return self._single_step(lambda p: at_least_once(p, m))
         # minP is maxT on negated p-values.
         negated = -joint.marginal_p_values(self.null)
         if procedure == "sd-minp":
             return joint.step_down_max(-self.raw, negated), None
-        largest = joint.largest_but(negated, self.k)
-        cutoff = np.quantile(self.null, 1 + np.quantile(largest, 1 - self.alpha), axis=1)
-        return joint.share_at_least(largest, -self.raw), cutoff
+        return self._single_step(lambda p: joint.share_at_least(joint.largest_but(negated, self.k), -p))
+
+    def _single_step(self, adjust: Callable[[np.ndarray], np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        """The cut-off is the resample that a statistic must exceed to be rejected."""
+        place = np.count_nonzero(adjust(self.p_of_count) <= self.alpha)
+        cutoff = [np.partition(row, -place)[-place] if place else np.inf for row in self.null]
+        return adjust(self.raw), np.array(cutoff)
 
     def _augmented(self, procedure: str) -> np.ndarray:
         fwer, _ = self._replace(k=0).adjust(self.base)

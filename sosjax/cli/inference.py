@@ -1,0 +1,270 @@
+"""`sosjax test`: the methods that `compare` and `rank` do not cover."""
+
+from typing import Annotated, Any
+
+import typer
+
+from sosjax.cli import inference_options as shared
+from sosjax.cli import options
+
+app = typer.Typer(
+    help="More tests: paired, Bayesian, bootstrap, convergence, several measures.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)
+
+
+@app.command()
+def per_problem(
+    inputs: options.Inputs,
+    test: Annotated[
+        str,
+        typer.Option(help="rank-sum, asa, t, welch, interval, imprecise-dirichlet, assumptions or anova."),
+    ] = "rank-sum",
+    reference: options.Reference = None,
+    alternative: shared.Alternative = "two-sided",
+    adjustment: shared.Adjustment = None,
+    alpha: options.Alpha = 0.05,
+    seed: shared.Seed = 0,
+    plot: shared.PlotPath = None,
+    measure: options.MeasureOption = None,
+    threshold: options.Threshold = None,
+    checkpoint: options.Checkpoint = None,
+    algorithms: options.Algorithms = None,
+    problems: options.Problems = None,
+    dimensions: options.Dimensions = None,
+    suite: options.Suite = None,
+    format: options.Format = options.TableFormat.text,
+) -> None:
+    """Test the runs of each problem.
+
+    The reference is by default the first algorithm. --plot draws the confidence curves of one problem.
+    """
+    from sosjax.report import inference
+    from sosjax.report.samples import Values
+
+    results = options.read_inputs(inputs, algorithms, problems, dimensions, suite)
+    values = Values(measure=measure, threshold=threshold, checkpoint=checkpoint)
+    table = inference.per_problem_table(
+        results,
+        test=test,
+        reference=reference,
+        alternative=alternative,
+        adjustment=adjustment,
+        alpha=alpha,
+        seed=seed,
+        **values,
+    )
+    if plot:
+        curves = inference.plot_confidence_curves(results, reference=reference, alpha=alpha, **values)
+        shared.save_plot(curves, plot, inputs)
+    options.print_table(table, format)
+
+
+@app.command()
+def across_problems(
+    inputs: options.Inputs,
+    test: Annotated[
+        str,
+        typer.Option(
+            help="signed-rank, sign, multiple-sign, t, anova, interval, bayesian-signed-rank, bayesian-sign, "
+            "bayesian-friedman or imprecise-dirichlet."
+        ),
+    ] = "signed-rank",
+    reference: options.Reference = None,
+    quantile: shared.Quantile = None,
+    alternative: shared.Alternative = "two-sided",
+    adjustment: shared.Adjustment = None,
+    split_ties: Annotated[
+        bool, typer.Option("--split-ties", help="Share tied problems between the sides; do not drop them.")
+    ] = False,
+    rope: Annotated[float | None, typer.Option(help="Differences up to this count as equivalent.")] = None,
+    alpha: options.Alpha = 0.05,
+    seed: shared.Seed = 0,
+    plot: shared.PlotPath = None,
+    measure: options.MeasureOption = None,
+    threshold: options.Threshold = None,
+    checkpoint: options.Checkpoint = None,
+    algorithms: options.Algorithms = None,
+    problems: options.Problems = None,
+    dimensions: options.Dimensions = None,
+    suite: options.Suite = None,
+    format: options.Format = options.TableFormat.text,
+) -> None:
+    """Test the means, or a quantile, over a suite of problems.
+
+    The reference is by default the first algorithm. --plot draws the simplex for the two Bayesian sign
+    tests, and otherwise the confidence curves.
+    """
+    from sosjax.report import inference
+    from sosjax.report.inference.across import BAYESIAN
+
+    results = options.read_inputs(inputs, algorithms, problems, dimensions, suite)
+    basis: dict[str, Any] = {"measure": measure, "threshold": threshold, "checkpoint": checkpoint}
+    basis |= {"reference": reference, "quantile": quantile}
+    table = inference.across_problems_table(
+        results,
+        test=test,
+        alternative=alternative,
+        adjustment=adjustment,
+        split_ties=split_ties,
+        rope=rope,
+        alpha=alpha,
+        seed=seed,
+        **basis,
+    )
+    if plot:
+        if test in BAYESIAN:
+            drawn = inference.plot_simplex(results, test=test, rope=rope or 0, seed=seed, **basis)
+        else:
+            drawn = inference.plot_confidence_curves(results, across_problems=True, alpha=alpha, **basis)
+        shared.save_plot(drawn, plot, inputs)
+    options.print_table(table, format)
+
+
+@app.command()
+def bootstrap(
+    inputs: options.Inputs,
+    procedure: Annotated[
+        str,
+        typer.Option(
+            help="FWER: ss-maxt, sd-maxt, ss-minp, sd-minp, bonferroni, holm, hochberg, ss-sidak, sd-sidak, "
+            "fwer-bayes. gFWER: gfwer-augmentation, gfwer-cut-off, gfwer-quantile, gfwer-bayes. TPPFP: "
+            "tppfp-augmentation, tppfp-bayes. FDR: fdr-conservative, fdr-restricted, bh, by, fdr-bayes. "
+            "Or all, to count the rejections of each."
+        ),
+    ] = "ss-minp",
+    parameter: Annotated[
+        str | None, typer.Option(help="mean (default), median, trimmed-mean or quantile.")
+    ] = None,
+    quantile: shared.Quantile = None,
+    trim: Annotated[float | None, typer.Option(help="Use the mean without this share at each end.")] = None,
+    k: Annotated[int, typer.Option(help="False rejections that the gFWER tolerates.")] = 1,
+    q: Annotated[float, typer.Option(help="The share of false rejections that the TPPFP tolerates.")] = 0.1,
+    base: Annotated[str, typer.Option(help="The FWER procedure that augmentation starts from.")] = "ss-minp",
+    scheme: Annotated[str, typer.Option(help="The null: studentised, multtest or paper.")] = "studentised",
+    resamples: Annotated[int, typer.Option(help="The number of resamples.")] = 10_000,
+    reference: options.Reference = None,
+    alternative: shared.Alternative = "two-sided",
+    alpha: options.Alpha = 0.05,
+    seed: shared.Seed = 0,
+    plot: shared.PlotPath = None,
+    measure: options.MeasureOption = None,
+    threshold: options.Threshold = None,
+    checkpoint: options.Checkpoint = None,
+    algorithms: options.Algorithms = None,
+    problems: options.Problems = None,
+    dimensions: options.Dimensions = None,
+    suite: options.Suite = None,
+    format: options.Format = options.TableFormat.text,
+) -> None:
+    """Bootstrap multiple testing over initial populations, or problems.
+
+    Two algorithms are compared by t, and more by F. --plot draws Shilane's four summaries.
+    """
+    from sosjax.report import inference
+    from sosjax.report.samples import Values
+
+    results = options.read_inputs(inputs, algorithms, problems, dimensions, suite)
+    values = Values(measure=measure, threshold=threshold, checkpoint=checkpoint)
+    null = inference.bootstrap(
+        results,
+        reference=reference,
+        parameter=parameter,
+        quantile=quantile,
+        trim=trim,
+        scheme=scheme,
+        resamples=resamples,
+        seed=seed,
+        **values,
+    )
+    if procedure == "all":
+        table = null.rejections(alternative=alternative, k=k, q=q, base=base)
+    else:
+        table = null.table(procedure=procedure, alternative=alternative, alpha=alpha, k=k, q=q, base=base)
+    if plot:
+        shared.save_plot(inference.plot_bootstrap(table, alpha=alpha), plot, inputs)
+    options.print_table(table, format)
+
+
+@app.command()
+def convergence(
+    inputs: options.Inputs,
+    reference: options.Reference = None,
+    cuts: Annotated[
+        int | None,
+        typer.Option(help="Equidistant cut points. Default: the checkpoints if 20 or fewer, else 10."),
+    ] = None,
+    quantile: shared.Quantile = None,
+    optimum_rule: Annotated[
+        bool, typer.Option(help="Credit the algorithm that reaches error 0 first.")
+    ] = True,
+    published_variance: Annotated[
+        bool, typer.Option("--published-variance", help="Use Page's variance, which rejects too often.")
+    ] = False,
+    alternative: shared.Alternative = "two-sided",
+    adjustment: shared.Adjustment = None,
+    alpha: options.Alpha = 0.05,
+    measure: options.MeasureOption = None,
+    threshold: options.Threshold = None,
+    algorithms: options.Algorithms = None,
+    problems: options.Problems = None,
+    dimensions: options.Dimensions = None,
+    suite: options.Suite = None,
+    format: options.Format = options.TableFormat.text,
+) -> None:
+    """Page's test of which algorithm converges faster."""
+    from sosjax.report import inference
+
+    table = inference.convergence_table(
+        options.read_inputs(inputs, algorithms, problems, dimensions, suite),
+        reference=reference,
+        cuts=cuts,
+        quantile=quantile,
+        optimum_rule=optimum_rule,
+        published_variance=published_variance,
+        alternative=alternative,
+        adjustment=adjustment or "holm",
+        alpha=alpha,
+        measure=measure,
+        threshold=threshold,
+    )
+    options.print_table(table, format)
+
+
+@app.command()
+def measures(
+    inputs: options.Inputs,
+    test: Annotated[str, typer.Option(help="likelihood-ratio, bayesian or hotelling.")] = "likelihood-ratio",
+    checkpoints: Annotated[
+        list[str] | None, typer.Option("--checkpoint", help="A checkpoint that is a measure; repeat it.")
+    ] = None,
+    per_input: Annotated[bool, typer.Option("--per-input", help="Each input is a measure.")] = False,
+    reference: options.Reference = None,
+    quantile: shared.Quantile = None,
+    seed: shared.Seed = 0,
+    measure: options.MeasureOption = None,
+    threshold: options.Threshold = None,
+    algorithms: options.Algorithms = None,
+    problems: options.Problems = None,
+    dimensions: options.Dimensions = None,
+    suite: options.Suite = None,
+    format: options.Format = options.TableFormat.text,
+) -> None:
+    """Test on several measures at once: by default, the dimensions."""
+    from sosjax.report import inference
+
+    chosen = algorithms, problems, dimensions, suite
+    table = inference.measures_table(
+        {str(path): options.read_inputs([path], *chosen) for path in inputs}
+        if per_input
+        else options.read_inputs(inputs, *chosen),
+        test=test,
+        checkpoints=checkpoints or (),
+        reference=reference,
+        quantile=quantile,
+        seed=seed,
+        measure=measure,
+        threshold=threshold,
+    )
+    options.print_table(table, format)
