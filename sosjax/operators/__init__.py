@@ -1,6 +1,7 @@
 """Parts to build algorithms from. All are pure JAX functions for one run."""
 
 from sosjax.engine.lanes import select, when
+from sosjax.operators.bulk import normal_block
 from sosjax.operators.corrections import correct
 from sosjax.operators.crossover import cross, rate_from_alpha
 from sosjax.operators.diversity import (
@@ -10,6 +11,7 @@ from sosjax.operators.diversity import (
     rms_distance,
     scaled_percentile,
 )
+from sosjax.operators.genetic import perturb, recombine
 from sosjax.operators.inheritance import inherit
 from sosjax.operators.mutation import mutate
 from sosjax.operators.operator_selection import (
@@ -18,7 +20,9 @@ from sosjax.operators.operator_selection import (
     multinomial_tracking,
     probability_matching,
 )
+from sosjax.operators.ranking import order, ranks
 from sosjax.operators.sampling import bernoulli, cauchy, distinct_indices, integers, normal
+from sosjax.operators.selection import select_parents, survivor_slots
 from sosjax.operators.truncated_gaussian import TruncatedGaussian
 
 __all__ = [
@@ -38,10 +42,17 @@ __all__ = [
     "multinomial_tracking",
     "mutate",
     "normal",
+    "normal_block",
+    "order",
+    "perturb",
     "probability_matching",
+    "ranks",
     "rate_from_alpha",
+    "recombine",
     "rms_distance",
     "scaled_percentile",
     "select",
+    "select_parents",
+    "survivor_slots",
     "when",
 ]

@@ -10,15 +10,35 @@ _MOST_TO_COMPARE = 512
 
 def ranks(values: Array) -> Array:
     """Each value's place in rising order, from 0; ties keep their order. There must be no NaN."""
-    index = jnp.arange(len(values), dtype=jnp.int32)
     if len(values) > _MOST_TO_COMPARE:
-        return jnp.zeros_like(index).at[jnp.argsort(values)].set(index)
-    other = values[:, None]
-    ahead = jnp.where(index[:, None] < index, other <= values, other < values)
-    return computed_once(ahead.sum(0, dtype=jnp.int32))
+        return _inverse(jnp.argsort(values))
+    return _count(_ahead(values))
 
 
 def order(values: Array) -> Array:
     """The indices that put `values` in rising order; ties keep their order."""
-    index = jnp.arange(len(values), dtype=jnp.int32)
-    return jnp.zeros_like(index).at[ranks(values)].set(index, unique_indices=True, mode="promise_in_bounds")
+    return _inverse(ranks(values))
+
+
+def merged_order(ordered: Array, new: Array) -> Array:
+    """The `order` of two equally long arrays joined, at a third of the cost as the first is in order."""
+    if len(new) > _MOST_TO_COMPARE:
+        return order(jnp.concatenate([ordered, new]))
+    old_ranks = jnp.arange(len(ordered), dtype=jnp.int32) + _count(new < ordered[:, None])
+    new_ranks = _count(_ahead(new).astype(int) + (ordered <= new[:, None]))
+    return _inverse(jnp.concatenate([old_ranks, new_ranks]))
+
+
+def _ahead(values: Array) -> Array:
+    """At [i, j], whether value j comes before value i."""
+    index, own = jnp.arange(len(values)), values[:, None]
+    return (values < own) | ((values == own) & (index < index[:, None]))
+
+
+def _count(flags: Array) -> Array:
+    return computed_once(flags.sum(1).astype(jnp.int32))
+
+
+def _inverse(permutation: Array) -> Array:
+    index = jnp.arange(len(permutation), dtype=jnp.int32)
+    return jnp.zeros_like(index).at[permutation].set(index, unique_indices=True, mode="promise_in_bounds")

@@ -5,14 +5,13 @@ from typing import ClassVar, NamedTuple
 import jax.numpy as jnp
 from jax import Array
 
-from sosjax.algorithms.es.gaussian import Gaussian, homeward_shift
+from sosjax.algorithms.es.gaussian import Gaussian, homeward_shift, with_start
 from sosjax.algorithms.es.rates import default_population, default_rates
 from sosjax.algorithms.es.stopping import Progress
-from sosjax.engine.lanes import computed_once
 from sosjax.engine.parameters import parameter
 from sosjax.engine.protocol import Algorithm, Proposal, Space
+from sosjax.operators.bulk import normal_block
 from sosjax.operators.ranking import ranks
-from sosjax.operators.sampling import normal
 
 
 class State(NamedTuple):
@@ -28,7 +27,16 @@ class State(NamedTuple):
         return self.model.covariance
 
 
-class CMAES(Algorithm):
+class CMAParameters(Algorithm):
+    population: int | None = parameter(None, "samples per generation; 4 + floor(3 ln D) by default", low=2)
+    sigma: float = parameter(0.2, "initial step size, as a fraction of the box", above=0, high=1)
+    active: bool = parameter(True, "whether the worse samples shrink the covariance")
+
+    def minimum_budget(self, dimension: int) -> int:
+        return self.population or default_population(dimension)
+
+
+class CMAES(CMAParameters):
     """CMA-ES: samples a Gaussian, and adapts its mean, step size and covariance to the better samples.
 
     The constants are those of Hansen's 2016 tutorial. A Cholesky factor stands in for the covariance's
@@ -42,10 +50,6 @@ class CMAES(Algorithm):
     paper: ClassVar[str] = "Hansen and Ostermeier 2001; Hansen 2016"
     diagonal: ClassVar[bool] = False
 
-    population: int | None = parameter(None, "samples per generation; 4 + floor(3 ln D) by default", low=2)
-    sigma: float = parameter(0.2, "initial step size, as a fraction of the box", above=0, high=1)
-    active: bool = parameter(True, "whether the worse samples shrink the covariance")
-
     def init(self, key: Array, space: Space) -> State:
         model = Gaussian.around(space.initial_points(1)[0], self.sigma, diagonal=self.diagonal)
         blank = jnp.zeros((self.minimum_budget(space.dimension), space.dimension), space.dtype)
@@ -53,7 +57,7 @@ class CMAES(Algorithm):
 
     def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
         space, model = state.space, state.model
-        z = computed_once(normal(key, state.z.shape, space.dtype))
+        z = with_start(normal_block(key, state.z.shape, space.dtype), space, model.generation == 0)
         y = model.steps(z)
         centre = jnp.clip(model.mean, space.lower, space.upper)
         return Proposal(model.points(y, space), parents=centre), state._replace(z=z, y=y)
@@ -67,15 +71,12 @@ class CMAES(Algorithm):
         model = model._replace(mean=model.mean + shift).updated(selected, rates, space)
         return state._replace(model=model, progress=state.progress.after(fitness.min(), model, size))
 
-    def minimum_budget(self, dimension: int) -> int:
-        return self.population or default_population(dimension)
-
     def converged(self, state: State) -> Array:
         return state.progress.over(state.model, len(state.z))
 
 
 class SepCMAES(CMAES):
-    """sep-CMA-ES: CMA-ES with a diagonal covariance, which costs linear time and learns (D + 2)/3 times faster.
+    """sep-CMA-ES: CMA-ES with a diagonal covariance, at linear cost and (D + 2)/3 times the learning rate.
 
     Apart from that factor, the constants and the treatment of bounds are those of cma-es.
     """

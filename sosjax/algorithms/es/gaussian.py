@@ -98,7 +98,7 @@ class Gaussian(NamedTuple):
         return model._replace(sigma=jnp.clip(model.sigma, smallest_sigma(space), _WIDEST_DEVIATION))
 
     def _refactored(self) -> Self:
-        """With a fresh factor. The largest variance becomes 1 and sigma takes the scale, so neither drifts."""
+        """With a fresh factor. Sigma takes over the scale, so the largest variance stays near 1."""
         largest = self.variances.max()
         covariance, eps = self.covariance * (1 / largest), jnp.finfo(self.mean.dtype).eps
         if self.diagonal:
@@ -123,6 +123,11 @@ class Gaussian(NamedTuple):
         """A lower bound on the covariance's condition number, from the factor's diagonal."""
         pivots = self.factor if self.diagonal else jnp.diagonal(self.factor)
         return 1 / pivots.min() ** 2
+
+
+def with_start(z: Array, space: Space, first_step: Array) -> Array:
+    """A run that was given a starting point evaluates it, as the mean, before anything else."""
+    return z if space.start is None else jnp.where(first_step & (jnp.arange(len(z)) == 0)[:, None], 0, z)
 
 
 def smallest_sigma(space: Space) -> float:

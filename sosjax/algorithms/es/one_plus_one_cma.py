@@ -6,8 +6,8 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.es.gaussian import smallest_sigma
-from sosjax.algorithms.es.one_plus_one import Parent
 from sosjax.algorithms.es.stopping import TOLERANCE
+from sosjax.algorithms.local.point import Point
 from sosjax.engine.lanes import computed_once
 from sosjax.engine.parameters import parameter
 from sosjax.engine.protocol import Algorithm, Proposal, Space
@@ -16,7 +16,7 @@ from sosjax.operators.sampling import normal
 
 class State(NamedTuple):
     space: Space
-    parent: Parent
+    parent: Point
     sigma: Array
     success_rate: Array
     factor: Array  # transposed: y = z @ factor
@@ -42,12 +42,14 @@ class OnePlusOneCMAES(Algorithm):
     def init(self, key: Array, space: Space) -> State:
         sigma, rate = jnp.asarray(self.sigma, space.dtype), jnp.asarray(self.target_rate, space.dtype)
         unit, ones = jnp.eye(space.dimension, dtype=space.dtype), jnp.ones_like(space.lower)
-        return State(space, Parent.first(space), sigma, rate, unit, ones, ones)
+        return State(space, Point.first(space), sigma, rate, unit, ones, ones)
 
     def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
         z = computed_once(normal(key, state.z.shape, state.z.dtype))
         y = z @ state.factor
-        return state.parent.proposal(state.sigma * state.space.range * y), state._replace(z=z, y=y)
+        return state.parent.propose(state.parent.x + state.sigma * state.space.range * y), state._replace(
+            z=z, y=y
+        )
 
     def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
         n, known, z, y = len(state.z), state.parent.known, state.z, state.y
@@ -61,7 +63,7 @@ class OnePlusOneCMAES(Algorithm):
         kept = jnp.sqrt(1 - c)
         kept, added = computed_once((kept, c / (kept + jnp.sqrt(1 - c + c * (z * z).sum()))))
         return state._replace(
-            parent=state.parent.challenged(x[0], fitness[0]),
+            parent=state.parent.moved(success, x, fitness),
             sigma=jnp.clip(sigma, smallest, 1 / (jnp.abs(y).max() + smallest)),
             success_rate=rate,
             factor=kept * state.factor + added * jnp.outer(z, y),

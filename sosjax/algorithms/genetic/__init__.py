@@ -1,0 +1,1 @@
+"""Genetic algorithms and their relatives."""

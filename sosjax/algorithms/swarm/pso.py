@@ -1,0 +1,89 @@
+"""Particle swarm optimisation."""
+
+from typing import ClassVar, NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import Array, lax
+
+from sosjax.algorithms.swarm.particles import Particles, best_on_ring
+from sosjax.engine.lanes import computed_once
+from sosjax.engine.parameters import parameter
+from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
+from sosjax.operators.bulk import uniform_pair
+from sosjax.operators.sampling import rows
+
+
+class State(NamedTuple):
+    space: Space
+    swarm: Particles
+    moves: Array
+
+
+class PSO(Algorithm):
+    """Particle swarm: each particle keeps some of its speed, and is drawn to its own best and the swarm's.
+
+    The defaults equal Clerc and Kennedy's constriction. The first velocity is half the way to a uniform
+    point. A correction moves a particle and leaves its velocity. All particles move at once unless
+    `asynchronous` is set, which is much slower. Diversity is that of the personal bests.
+    """
+
+    name: ClassVar[str] = "pso"
+    paper: ClassVar[str] = "Kennedy and Eberhart 1995; Shi and Eberhart 1998"
+
+    population: int = parameter(40, "number of particles", low=1)
+    inertia: float = parameter(0.7298, "share of the velocity that is kept (phi1)", low=-1, high=1)
+    cognitive: float = parameter(1.49618, "pull to the particle's own best (phi2)")
+    social: float = parameter(1.49618, "pull to the best of its neighbours (phi3)")
+    speed_limit: float | None = parameter(None, "largest speed, as a fraction of the box", above=0)
+    topology: str = parameter("global", "who a particle's neighbours are", choices=("global", "ring"))
+    asynchronous: bool = parameter(False, "move one particle at a time, so each sees the latest best")
+
+    def init(self, key: Array, space: Space) -> State:
+        x = space.initial_points(self.population)
+        swarm = Particles.launched(x, (space.sample(key, self.population) - x) / 2)
+        return State(space, swarm, jnp.asarray(0))
+
+    def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
+        swarm, movers = state.swarm, self._movers(state)
+        if self.topology == "ring":
+            leader = self._due(state, best_on_ring(swarm.best_fitness))
+        else:
+            leader = jnp.argmin(swarm.best_fitness)
+        guide = computed_once(rows(swarm.best, leader))
+        own_pull, social_pull = uniform_pair(key, movers.x.shape, guide.dtype)
+        velocity = (
+            self.inertia * movers.velocity
+            + self.cognitive * own_pull * (movers.best - movers.x)
+            + self.social * social_pull * (guide - movers.x)
+        )
+        if self.speed_limit is not None:
+            limit = self.speed_limit * state.space.range
+            velocity = jnp.clip(velocity, -limit, limit)
+        flying = state.moves >= self.population
+        velocity = computed_once(jnp.where(flying, velocity, movers.velocity))
+        proposal = Proposal(jnp.where(flying, movers.x + velocity, movers.x), parents=movers.x)
+        return proposal, self._with(state, movers._replace(velocity=velocity))
+
+    def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
+        return self._with(state, self._movers(state).landed(x, fitness))._replace(moves=state.moves + len(x))
+
+    def _due(self, state: State, array: Array) -> Array:
+        """The rows of the particles that move in this step."""
+        return lax.dynamic_slice_in_dim(array, state.moves % len(array), 1) if self.asynchronous else array
+
+    def _movers(self, state: State) -> Particles:
+        return jax.tree.map(lambda array: self._due(state, array), state.swarm)
+
+    def _with(self, state: State, movers: Particles) -> State:
+        def written(array: Array, row: Array) -> Array:
+            return lax.dynamic_update_slice_in_dim(
+                array, row.astype(array.dtype), state.moves % len(array), 0
+            )
+
+        return state._replace(
+            swarm=jax.tree.map(written, state.swarm, movers) if self.asynchronous else movers
+        )
+
+    def members(self, state: State) -> Population:
+        return state.swarm.memory()
