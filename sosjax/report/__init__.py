@@ -1,5 +1,6 @@
 """Tables, figures and the report, from any `Results`. Nothing here imports JAX."""
 
+from sosjax.report.bias_report import write_bias_report
 from sosjax.report.comparison import comparison_table
 from sosjax.report.document import write_report
 from sosjax.report.league import league_table
@@ -24,5 +25,6 @@ __all__ = [
     "plot_target_ecdf",
     "plot_trends",
     "summary_table",
+    "write_bias_report",
     "write_report",
 ]

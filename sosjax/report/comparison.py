@@ -9,7 +9,7 @@ import pandas as pd
 
 import sosstats
 from sosjax.errors import InputError, suggest
-from sosjax.report.layout import Cell, Layout, cell, scientific
+from sosjax.report.layout import Cell, Layout, Rows, cell, scientific
 from sosjax.report.samples import Samples, Values
 from sosjax.report.table import Table
 from sosjax.results.model import Results
@@ -115,11 +115,10 @@ def _layout(
     labels = [cell(samples.algorithms[j]) for j in order]
     problems = list(enumerate(samples.problems))
     if len(order) > max(_MOST_ALGORITHMS_ACROSS, len(problems)):
-        rows = [
-            [label, *(entry(i, j) for i, _ in problems), tally(j)]
-            for label, j in zip(labels, order, strict=True)
-        ]
-        return Layout(["Algorithm", *(cell(str(p)).text for _, p in problems), "Win/tie/loss"], rows)
+        across = Rows(
+            len(order), lambda k: [labels[k], *(entry(i, order[k]) for i, _ in problems), tally(order[k])]
+        )
+        return Layout(["Algorithm", *(cell(str(p)).text for _, p in problems), "Win/tie/loss"], across)
     rows = [[cell(p.title), cell(p.dimension or None), *(entry(i, j) for j in order)] for i, p in problems]
     footer = [[Cell("Win/tie/loss"), Cell(""), *map(tally, order)]]
     return Layout(["Problem", "D", *(label.text for label in labels)], rows, footer, keys=2)

@@ -3,8 +3,9 @@
 import math
 import numbers
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,6 +49,20 @@ def scientific(value: float, *, digits: int = 2, bold: bool = False) -> Cell:
 
 def _short(value: float) -> str:
     return f"{value:.0f}" if value.is_integer() and abs(value) < 1e7 else f"{value:.4g}"
+
+
+class Rows(Sequence[Sequence[Cell]]):
+    """Rows that are made only when read, so that showing the top of a vast table costs little."""
+
+    def __init__(self, count: int, make: Callable[[int], Sequence[Cell]]) -> None:
+        self._indices, self._make = range(count), cache(make)
+
+    def __len__(self) -> int:
+        return len(self._indices)
+
+    def __getitem__(self, index: Any) -> Any:
+        chosen = self._indices[index]
+        return list(map(self._make, chosen)) if isinstance(chosen, range) else self._make(chosen)
 
 
 @dataclass(frozen=True)

@@ -169,7 +169,7 @@ class Samples:
                     f"evaluations, so checkpoint {checkpoint} is out of range."
                 )
             if wanted not in trend.at:
-                earlier = f"{trend.at[trend.at < wanted][-1]:.0f} evaluations for '{label}' on {problem}"
+                earlier = f"{trend.at[trend.at < wanted][-1]:.0f} evaluations"
             values = trend.best_after(np.array([wanted]))[np.argsort(trend.runs), 0]
             if len(values) != self.counts[i, j] or np.isnan(values).any():
                 raise InputError(
@@ -178,7 +178,7 @@ class Samples:
             self.values[i, j, : len(values)] = values
         if earlier:
             warnings.warn(
-                f"Checkpoint {checkpoint} was not recorded, so the last one before it is used: {earlier}.",
+                f"Checkpoint {checkpoint} was not recorded, so the last one before it is used, such as {earlier}.",
                 stacklevel=3,
             )
 

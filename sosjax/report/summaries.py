@@ -5,7 +5,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from sosjax.report.layout import Layout, cell, scientific
+from sosjax.report.layout import Cell, Layout, Rows, cell, scientific
 from sosjax.report.samples import Samples, Values
 from sosjax.report.table import Table
 from sosjax.results.cec_schedule import SOLVED
@@ -19,19 +19,22 @@ def summary_table(results: Results, **values: Unpack[Values]) -> Table:
     samples = Samples.of(results, allow_missing=True, **values)
     data, leads = _statistics(samples)
     titles = {(p.name, p.dimension): p.title for p in samples.problems}
-    rows = [
-        [
-            *map(cell, (titles[problem, dimension], dimension or None, algorithm, runs)),
-            *(scientific(value, bold=bold) for value, bold in zip(statistics, lead, strict=True)),
+    records = data.to_numpy()
+
+    def row(i: int) -> list[Cell]:
+        problem, dimension, algorithm, runs, *statistics = records[i]
+        keys = map(cell, (titles[problem, dimension], dimension or None, algorithm, runs))
+        return [
+            *keys,
+            *(scientific(value, bold=bold) for value, bold in zip(statistics, leads[i], strict=True)),
         ]
-        for (problem, dimension, algorithm, runs, *statistics), lead in zip(
-            data.to_numpy(), leads, strict=True
-        )
-    ]
+
     header = ["Problem", "D", "Algorithm", "Runs", *map(str.capitalize, _STATISTICS)]
     bold = "; the best value for each problem is in bold" if leads.any() else ""
     caption = f"The {samples.quantity} over {samples.runs}{bold}. Std divides by n - 1. {samples.notes}"
-    return Table(data, "Summary of the runs", caption.strip(), layout=Layout(header, rows, keys=3))
+    return Table(
+        data, "Summary of the runs", caption.strip(), layout=Layout(header, Rows(len(data), row), keys=3)
+    )
 
 
 def competition_table(results: Results, *, checkpoint: int | str | None = None) -> Table:

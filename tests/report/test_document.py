@@ -10,7 +10,7 @@ import pytest
 
 from sosjax.errors import InputError
 from sosjax.report import write_report
-from sosjax.results import read
+from sosjax.results import ProblemInfo, read
 from tests.report.made_up import AWKWARD_LABELS, PROBLEMS, from_finals, made_up
 
 # Run after the page's own script: sorts and filters the first table as a reader would.
@@ -121,14 +121,31 @@ def test_partial_and_mixed_results_are_reported_with_a_caution(tmp_path):
 
 def test_the_real_cec_2017_results(reference, tmp_path):
     source = reference / "stats" / "cec2017-final.csv.gz"
-    write_report(source, tmp_path, dimensions=[10], problems=["2?"], figure_formats=["png"])
+    write_report(source, tmp_path, dimensions=[10], problems=["2[1-5]"], figure_formats=["png"])
     means = (
         read(source)
-        .select(dimensions=[10], problems=["2?"])
+        .select(dimensions=[10], problems=["2[1-5]"])
         .final()
         .pivot_table("error", "problem", "algorithm")
     )
     assert f"{means.rank(axis=1).mean().idxmin()} ranks first" in words_of(tmp_path)
-    assert "--problem '2?' --dimension 10" in words_of(tmp_path)
+    assert "--problem '2[1-5]' --dimension 10" in words_of(tmp_path)
     assert (tmp_path / "figures" / "critical-difference.png").exists()
     assert (tmp_path / "tables" / "cec-jso.tex").exists()
+
+
+def test_a_grid_leads_with_its_best_settings(tmp_path):
+    grid = [{"name": "de", "f": f, "cr": cr} for f in (0.1, 0.5, 0.9) for cr in (0.2, 0.8)]
+    parameters = {f"de {i}": settings for i, settings in enumerate(grid)}
+    write_report(made_up(list(parameters), PROBLEMS[:1], 5, parameters), tmp_path, figure_formats=[])
+    assert re.findall(r"<h2>(.*?)</h2>", words_of(tmp_path))[1:3] == ["Best configurations", "Parameters"]
+    assert "The most important parameter is f" in words_of(tmp_path)
+    assert (tmp_path / "figures" / "heat-map-f-cr.dat").exists()
+
+
+def test_a_bias_study_is_judged_by_its_positions(tmp_path):
+    f0 = ProblemInfo("bias/f0", 3, 1000, lower=[0] * 3, upper=[1] * 3)
+    write_report(made_up(["A", "B"], [f0], runs=30), tmp_path, figure_formats=[])
+    assert "<h1>Structural bias</h1>" in words_of(tmp_path)
+    assert (tmp_path / "tables" / "bias.tex").exists()
+    assert not (tmp_path / "tables" / "league.tex").exists()

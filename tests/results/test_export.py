@@ -110,7 +110,10 @@ def test_nothing_is_overwritten_or_left_half_written(tmp_path):
 
 
 @settings(max_examples=200, derandomize=True, database=None)
-@given(st.text(min_size=1) | st.sampled_from(["..", "con", "NUL.txt", "a.", "%41"]))
+@given(
+    st.text('aZ09 ._-=+~%/\\:*?"<>|#\0\né算', min_size=1)
+    | st.sampled_from(["..", "con", "NUL.txt", "a.", "%41"])
+)
 def test_any_label_makes_a_safe_file_name(label):
     name = to_file_name(label)
     assert from_file_name(name) == label

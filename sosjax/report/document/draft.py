@@ -53,6 +53,7 @@ class Draft:
     folder: Path
     figure_formats: Sequence[str]
     progress: Callable[[str], None]
+    title: str = ""
     findings: list[str] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
     sections: list[Section] = field(default_factory=list)

@@ -9,13 +9,13 @@ from sosjax.report.render import html, latex, pdf
 from sosjax.version import __version__
 
 # Cells that the web page's tables may hold between them; at about 25 bytes each, a few megabytes.
-_MOST_CELLS = 160_000
+_MOST_CELLS = 120_000
 _ROWS_PRINTED_OF_A_LONG_TABLE = 40
 
 
-def write(draft: Draft, title: str) -> None:
+def write(draft: Draft) -> None:
     shared = {
-        "title": one_line(title),
+        "title": one_line(draft.title),
         "version": __version__,
         "findings": [one_line(finding) for finding in draft.findings if finding],
         "cautions": [one_line(caution) for caution in dict.fromkeys(draft.cautions)],

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from sosjax.errors import InputError
-from sosjax.report.document import contest, findings, gallery, sweeps
+from sosjax.report.bias import Analysis, analyse
+from sosjax.report.document import bias, contest, findings, gallery, sweeps
 from sosjax.report.document.draft import MOST_ROWS_PRINTED, Draft
 from sosjax.report.document.settings import Settings
 from sosjax.report.inference import quantile_table
@@ -11,6 +12,7 @@ from sosjax.report.samples import Samples
 from sosjax.report.summaries import competition_table, summary_table
 from sosjax.results.model import Results
 from sosjax.results.names import suite_and_number
+from sosstats import StatisticsError
 
 _MOST_ALGORITHMS_DRAWN = 14
 _LEADERS_DRAWN = 7
@@ -21,16 +23,25 @@ def write(draft: Draft, results: Results, settings: Settings) -> str:
     if not len(results):
         raise InputError("These results hold no finished run.")
     if not results.complete:
-        draft.cautions.append(
-            f"The study is incomplete: {len(results):,} of {results.planned_runs:,} runs are done."
-        )
-    results = results.on(results.problems_run)
-    bias = [problem for problem in results.problems if problem.name.startswith("bias/")]
-    others = [problem for problem in results.problems if problem not in bias]
-    kind = _performance(draft, results.on(others), settings) if others else "Structural bias"
-    if bias:
-        sweeps.bias(draft, results.on(bias))
+        draft.cautions.append("Runs of this study are still missing, so its findings may change.")
+    problems = results.problems_run
+    noise = [problem for problem in problems if problem.name.startswith("bias/")]
+    others = [problem for problem in problems if problem not in noise]
+    analysis = _analyse_bias(draft, results.on(noise)) if noise else None
+    kind = "Structural bias"
+    if others or analysis is None:
+        kind = _performance(draft, results.on(others or noise), settings)
+    if analysis:
+        bias.add(draft, analysis)
     return kind
+
+
+def _analyse_bias(draft: Draft, results: Results) -> Analysis | None:
+    try:
+        return analyse(results)
+    except (InputError, StatisticsError) as error:
+        draft.cautions.append(f"Structural bias was not tested. {error}")
+        return None
 
 
 def _performance(draft: Draft, results: Results, settings: Settings) -> str:
@@ -47,8 +58,9 @@ def _performance(draft: Draft, results: Results, settings: Settings) -> str:
     if ranked and (is_race or sweeps.is_grid(ranked)):
         ranking, kind = sweeps.tuning(draft, ranked, settings), "Parameter study"
         if not is_race:
-            # Its findings would only repeat the grid's, by another test.
-            contest.write(draft, results, ranked, settings)
+            # Its findings would only repeat the grid's, and so would a league table of one problem.
+            ordered = results.select(algorithms=dict.fromkeys([*ranking, *samples.algorithms]))
+            contest.write(draft, ordered, ranked if len(ranked.problems) > 1 else None, settings)
     elif len(ranking) > 1:
         ranking, sentences = contest.write(draft, results, ranked, settings)
         draft.findings += [findings.best_mean(samples), *sentences]
@@ -87,7 +99,8 @@ def _details(draft: Draft, results: Results, featured: Results, settings: Settin
             )
         draft.table(name, table, printed=printed)
     suites = [suite_and_number(p.name) for p in featured.problems]
-    if settings.measure == "error" and any(number and "cec" in (suite or "cec") for suite, number in suites):
+    is_competition = any(number and "cec" in (suite or "cec") for suite, number in suites)
+    if is_competition and settings.measure == "error" and (featured is results or len(suites) > 1):
         for label in featured.algorithms:
             table = competition_table(featured.select(algorithms=[label]), checkpoint=settings.checkpoint)
             draft.table(f"cec-{label}", table, printed=False)

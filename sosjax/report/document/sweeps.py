@@ -1,4 +1,4 @@
-"""The report's sections for parameter grids, races and structural-bias sweeps."""
+"""The report's sections for parameter grids and races."""
 
 from itertools import combinations
 
@@ -53,7 +53,3 @@ def _parameters(draft: Draft, results: Results, settings: Settings) -> None:
             caption = f"Performance by {x} and {y}: the median over the other parameters."
             draft.figure(f"heat-map-{x}-{y}", plot_heat_map(results, x, y, **values), caption, small=True)
     draft.table("effects", grid.effects_table(results, **values))
-
-
-def bias(draft: Draft, results: Results) -> None:
-    pass

@@ -9,7 +9,7 @@ import pandas as pd
 import sosstats
 from sosjax.errors import InputError
 from sosjax.report.inference.runtime import hits_of
-from sosjax.report.plots.style import Plot, axes, colour, legend, line_style, literal, set_scale
+from sosjax.report.plots.style import Plot, axes, colour, legend, line_style, literal, set_scale, width_beside
 from sosjax.report.samples import Samples, Values, one_problem, plural
 from sosjax.results.model import Results
 
@@ -32,14 +32,11 @@ def plot_distributions(
 ) -> Plot:
     """Each algorithm's runs on one problem: dots, a bar for the middle half and a mark at the median."""
     samples, runs = _runs(results, problem, dimension, values)
-    ax = axes(ax, size=(6.4, 1.3 + 0.24 * max(len(runs), 4)))
+    ax = axes(ax, size=(width_beside(runs), 1.3 + 0.24 * max(len(runs), 4)))
     labels = []
     for i, (label, own) in enumerate(runs.items()):
         finite = own[np.isfinite(own)]
-        labels.append(
-            literal(label, longest=48)
-            + (f" ({len(own) - len(finite)} inf)" if len(finite) < len(own) else "")
-        )
+        labels.append(literal(label) + (f" ({len(own) - len(finite)} inf)" if len(finite) < len(own) else ""))
         quartile = (len(own) - 1) // 4
         ax.plot(
             own[[quartile, -1 - quartile]], [i, i], color=colour(i), alpha=0.3, lw=11, solid_capstyle="butt"

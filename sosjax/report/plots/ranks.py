@@ -9,7 +9,7 @@ import sosstats
 from sosjax.errors import InputError, suggest
 from sosjax.report.layout import cell
 from sosjax.report.league import Standings
-from sosjax.report.plots.style import COLOUR_MAP, Plot, axes, colour, literal
+from sosjax.report.plots.style import COLOUR_MAP, Plot, axes, colour, literal, width_beside
 from sosjax.report.samples import Samples, Values
 from sosjax.results.model import Results
 
@@ -41,15 +41,14 @@ def plot_critical_difference(
     left = (count + 1) // 2
     first_label = 0.55 * len(groups) + 1
     depth = first_label + left
-    longest = min(max(map(len, labels)), 48)
-    ax = axes(ax, size=(max(6.4, 3.6 + 0.14 * longest), 1.0 + 0.2 * depth))
+    ax = axes(ax, size=(width_beside(labels, sides=2), 1.0 + 0.2 * depth))
     margin = 0.03 * (count - 1)
     for i, (label, rank) in enumerate(zip(labels, ranks, strict=True)):
         edge, row, side = (1 - margin, i, "right") if i < left else (count + margin, count - 1 - i, "left")
         ax.plot(
             [rank, rank, edge], [0, first_label + row, first_label + row], color="0.3", lw=0.8, clip_on=False
         )
-        text = f" {literal(label, longest=48)} ({rank:.2f}) "
+        text = f" {literal(label)} ({rank:.2f}) "
         ax.text(edge, first_label + row, text, ha=side, va="center", fontsize=8)
     for row, (first, last) in enumerate(groups):
         ax.plot(ranks[[first, last]], [0.6 + 0.55 * row] * 2, color=colour(0), lw=3.5, solid_capstyle="round")

@@ -1,5 +1,6 @@
 """What all figures share. Nothing here changes matplotlib's global settings or needs a display."""
 
+from collections.abc import Iterable
 from io import BytesIO
 from os import PathLike
 from pathlib import Path
@@ -72,12 +73,17 @@ def line_style(index: int) -> dict[str, Any]:
     return {"color": colour(index), "linestyle": _DASHES[index // len(_COLOURS) % len(_DASHES)]}
 
 
-def literal(label: object, *, longest: int = 60) -> str:
+def literal(label: object, *, longest: int = 90) -> str:
     """A label that matplotlib draws as it stands: `$` starts no formula and `_` hides no legend entry."""
     text = one_line(label)
     if len(text) > longest:
         text = f"{text[: longest // 3]}…{text[longest // 3 + 1 - longest :]}"
     return ("\u200b" if text.startswith("_") else "") + text.replace("$", r"\$")
+
+
+def width_beside(labels: Iterable[str], *, sides: int = 1) -> float:
+    """A figure's width in inches, so that these labels beside the axes leave room to draw."""
+    return max(6.4, 3.6 + sides * 0.065 * max(len(literal(label)) for label in labels))
 
 
 def legend(ax: "Axes", labels: list[str]) -> None:

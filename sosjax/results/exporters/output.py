@@ -23,7 +23,8 @@ def scratch_beside(path: Path) -> Iterator[Path]:
 @contextmanager
 def new_output(path: Path) -> Iterator[Path]:
     """Where to draft a file or folder that becomes `path` if all goes well."""
-    if (path.is_file() and path.stat().st_size) or (path.is_dir() and any(path.iterdir())):
+    is_empty = not any(path.iterdir()) if path.is_dir() else path.is_file() and not path.stat().st_size
+    if path.exists() and not is_empty:
         raise InputError(f"{path} already exists. Remove it, or choose another name.")
     with scratch_beside(path) as scratch:
         draft = scratch / path.resolve().name

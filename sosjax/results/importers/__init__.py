@@ -81,9 +81,9 @@ def _read_folder(folder: Path) -> dict[str, Results]:
             run_files.append(path)
         elif batch := cec.read_file(path):
             batches.append(batch)
-        elif path.name.lower().endswith(_TABLE_SUFFIXES + _HDF5_SUFFIXES):
+        elif path.parent == folder and path.name.lower().endswith(_TABLE_SUFFIXES + _HDF5_SUFFIXES):
             tables.append(path)
-        elif path.suffix.lower() in (".txt", ".dat"):
+        elif path.name.lower().endswith((".txt", ".dat", *_TABLE_SUFFIXES)):
             skipped.append(path)
     batches += [*iohprofiler.read_indexes(indexes), *sos.read_files(run_files)]
     if not batches and not tables:
@@ -95,8 +95,8 @@ def _read_folder(folder: Path) -> dict[str, Results]:
         # Beside runs in a folder layout, a table is nearly always a summary of them.
         skipped += tables
     if skipped:
-        more = f" and {len(skipped) - 1} more files are" if len(skipped) > 1 else " is"
-        warnings.warn(f"{skipped[0]}{more} not named as results are, and skipped.", stacklevel=4)
+        more = f" and {len(skipped) - 1} more" if len(skipped) > 1 else ""
+        warnings.warn(f"Skipped {skipped[0]}{more}, as not in the folder's layout of results.", stacklevel=4)
     if batches:
         return {str(folder): assemble(batches)}
     return {source: part for path in tables for source, part in _read_path(path).items()}

@@ -68,7 +68,7 @@ def _fit(rows: list[Row]) -> int:
     return sum(len(_label_and_values(cells)[1]) for _, cells in rows[-3:])
 
 
-def _label_and_values(cells: list[str]) -> tuple[str, list[str]]:
+def _label_and_values(cells: tuple[str, ...]) -> tuple[str, tuple[str, ...]]:
     while not cells[-1]:
         cells = cells[:-1]
     first = len(cells)
@@ -118,7 +118,7 @@ def _matrix(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
     ).all() else labelled * np.nan
 
 
-def _is_heading(label: str, values: list[str], width: int) -> bool:
+def _is_heading(label: str, values: tuple[str, ...], width: int) -> bool:
     """A title, a row of run names, or a row of run numbers."""
     numbers_only = [value for value in values if value]
     counts_up = any(numbers_only == [str(first + i) for i in range(len(numbers_only))] for first in (0, 1))

@@ -23,7 +23,7 @@ class Columns:
 
     sheet: Sheet
     header_row: int
-    headings: list[str]
+    headings: tuple[str, ...]
     roles: dict[str, int]
     row_numbers: np.ndarray
     cells: list[tuple[str, ...]]
@@ -52,7 +52,7 @@ class Columns:
                     f"{sheet.place(number)} has {len(cells)} cells, but the header has {width}. "
                     "Put quotation marks round any label or number that contains the separator."
                 )
-        columns = list(zip(*(cells[:width] + [""] * (width - len(cells)) for _, cells in body), strict=True))
+        columns = list(zip(*(cells[:width] + ("",) * (width - len(cells)) for _, cells in body), strict=True))
         roles = roles_of(sheet, sheet.rows[index])
         return cls(sheet, header_row, headings, roles, np.array([number for number, _ in body]), columns)
 

@@ -20,7 +20,8 @@ _SEPARATORS = ("\t", ";", ",", "|", " ")
 _ROWS_SAMPLED = 60
 _CODE_FENCE = re.compile(r"\A```\w*$|^```\s*\Z", re.M)
 
-Row = tuple[int, list[str]]
+# Tuples, which the garbage collector stops scanning: with lists a large table takes twice as long.
+Row = tuple[int, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ def read_sheets(path: Path, fit: Callable[[list[Row]], int]) -> list[Sheet]:
 
 def _tidy(text: str) -> str:
     """Labels that look the same should be the same."""
-    return unicodedata.normalize("NFC", text).replace("\xa0", " ")
+    return unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\ufeff", "").replace("\u200b", "")
 
 
 def _split(text: str, separator: str, path: Path | None) -> Iterator[Row]:
@@ -62,7 +63,7 @@ def _split(text: str, separator: str, path: Path | None) -> Iterator[Row]:
     start = 1
     try:
         for cells in reader:
-            trimmed = [cell.strip().strip("\ufeff\u200b") for cell in cells]
+            trimmed = tuple(map(str.strip, cells))
             if any(trimmed):
                 yield start, trimmed
             start = reader.line_num + 1
@@ -91,7 +92,7 @@ def _worksheet_rows(sheet: Any) -> list[Row]:
         # A label merged down a column belongs to each of its rows.
         for row in grid[merged.min_row : merged.max_row]:
             row[merged.min_col - 1] = grid[merged.min_row - 1][merged.min_col - 1]
-    return [(number, cells) for number, cells in enumerate(grid, 1) if any(cells)]
+    return [(number, tuple(cells)) for number, cells in enumerate(grid, 1) if any(cells)]
 
 
 def _cell_text(value: object) -> str:

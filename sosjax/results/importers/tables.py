@@ -107,21 +107,27 @@ def _is_log(frame: pd.DataFrame) -> bool:
 def _from_log(
     frame: pd.DataFrame, problems: dict[tuple[str, int], ProblemInfo]
 ) -> tuple[pd.DataFrame, Curves]:
+    frame = frame.iloc[
+        np.lexsort((frame["evaluations"], frame["run"], frame.groupby(_CELL, sort=False).ngroup()))
+    ]
+    finals = frame.drop_duplicates(list(KEYS), keep="last").reset_index(drop=True)
+    runs, at = frame["run"].to_numpy(), frame["evaluations"].to_numpy(float)
+    final_rows = finals.groupby(_CELL).indices
     curves: Curves = {}
-    finals = []
-    for (algorithm, name, dimension), rows in frame.groupby(_CELL, sort=False):
-        rows = rows.sort_values(["run", "evaluations"])
-        final = rows.drop_duplicates("run", keep="last").copy()
-        ends = np.flatnonzero(np.diff(rows["run"])) + 1
-        for measure in MEASURES:
-            if rows[measure].notna().all():
-                logs = np.split(rows[["evaluations", measure]].to_numpy(float), ends)
-                maximise = measure == "fitness" and problems[name, dimension].maximise
-                trend = curves_from_logs(logs, final["run"].to_numpy(), maximise=maximise)
-                curves[trend_name(measure), algorithm, name, dimension] = trend
-                final[measure] = trend.values[:, -1]
-        finals.append(final)
-    return pd.concat(finals, ignore_index=True), curves
+    for measure in MEASURES:
+        values, best = frame[measure].to_numpy(float), np.full(len(finals), np.nan)
+        for key, rows in frame.groupby(_CELL).indices.items():
+            if np.isnan(values[rows]).any():
+                continue
+            logs = np.split(
+                np.column_stack([at[rows], values[rows]]), np.flatnonzero(np.diff(runs[rows])) + 1
+            )
+            maximise = measure == "fitness" and problems[key[1:]].maximise
+            trend = curves_from_logs(logs, np.unique(runs[rows]), maximise=maximise)
+            curves[trend_name(measure), *key] = trend
+            best[final_rows[key]] = trend.values[:, -1]
+        finals[measure] = best
+    return finals, curves
 
 
 def _check_runs(sheet: Sheet, frame: pd.DataFrame) -> None:

@@ -1,0 +1,54 @@
+"""The report's sections on structural bias."""
+
+from sosjax.report import bias
+from sosjax.report.bias.figures import MOST_ROWS
+from sosjax.report.bias.summary import is_sweep
+from sosjax.report.bias.tables import most_biased_first
+from sosjax.report.document.draft import Draft
+
+_PARAMETERS_DRAWN = 4
+
+
+def add(draft: Draft, analysis: bias.Analysis, *, drawn: int = 8) -> None:
+    """Add the findings, tables and figures, with the final positions of the `drawn` most biased."""
+    draft.findings += bias.findings(analysis)
+    draft.section("Structural bias")
+    by_correction = "correction" in analysis.settings
+    if by_correction:
+        draft.figure("bias-by-correction", bias.plot_corrections(analysis), "Bias under each correction.")
+    draft.table("bias", bias.bias_table(analysis, sort="verdict"))
+
+    if is_sweep(analysis):
+        draft.section("What drives the bias")
+        draft.table("bias-drivers", bias.drivers_table(analysis))
+        draft.table("bias-effects", bias.effects_table(analysis))
+
+    draft.section("Final positions")
+    for row in most_biased_first(analysis)[:drawn]:
+        case = analysis.cases[row]
+        plot = bias.plot_positions(analysis, case.algorithm, case.problem.name, case.problem.dimension)
+        name = analysis.name_of(case)
+        caption = f"{name}: a mark for each run. Triangles show the dimensions that are not uniform."
+        draft.figure(f"positions-{name}", plot, caption, small=len(analysis.cases) > 1)
+
+    if analysis.frame["infeasible_share"].notna().any():
+        _infeasibility(draft, analysis, by_correction)
+
+
+def _infeasibility(draft: Draft, analysis: bias.Analysis, by_correction: bool) -> None:
+    draft.section("Infeasible candidates")
+    if by_correction:
+        plot = bias.plot_corrections(analysis, of="infeasible_share")
+        draft.figure("infeasible-by-correction", plot, "The mean share of candidates outside the box.")
+    caption = "Quartiles and extremes of the runs' shares of candidates outside the box, by {}."
+    if len(analysis.cases) <= MOST_ROWS:
+        draft.figure("infeasible", bias.plot_infeasibility(analysis), caption.format("configuration"))
+    elif not analysis.settings.columns.empty:
+        means = bias.effects_table(analysis).data.groupby("parameter")["infeasible_share"]
+        for name in (means.max() - means.min()).nlargest(_PARAMETERS_DRAWN).index:
+            draft.figure(
+                f"infeasible-{name}",
+                bias.plot_infeasibility(analysis, name),
+                caption.format(name),
+                small=True,
+            )
