@@ -11,42 +11,55 @@ from sosjax.version import __version__
 if TYPE_CHECKING:
     from sosjax.engine.parameters import parameter
     from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
-    from sosjax.errors import InputError, StorageError
+    from sosjax.errors import InputError, ObjectiveError, StorageError
+    from sosjax.optimise.ask_tell import AskTell
+    from sosjax.optimise.one_call import minimize
     from sosjax.results.load import load
     from sosjax.results.merge import merge
     from sosjax.results.model import Results
     from sosjax.study.model import Study
     from sosjax.study.runner import run
+    from sosjax.tuning.runner import Tuned, tune
 
 __all__ = [
     "Algorithm",
+    "AskTell",
     "InputError",
+    "ObjectiveError",
     "Population",
     "Proposal",
     "Results",
     "Space",
     "StorageError",
     "Study",
+    "Tuned",
     "__version__",
     "load",
     "merge",
+    "minimize",
     "parameter",
     "run",
+    "tune",
 ]
 
 _HOMES = {
     "Algorithm": "engine.protocol",
+    "AskTell": "optimise.ask_tell",
     "InputError": "errors",
+    "ObjectiveError": "errors",
     "Population": "engine.protocol",
     "Proposal": "engine.protocol",
     "Results": "results.model",
     "Space": "engine.protocol",
     "StorageError": "errors",
     "Study": "study.model",
+    "Tuned": "tuning.runner",
     "load": "results.load",
     "merge": "results.merge",
+    "minimize": "optimise.one_call",
     "parameter": "engine.parameters",
     "run": "study.runner",
+    "tune": "tuning.runner",
 }
 _SUBPACKAGES = ("algorithms", "operators", "report", "results", "testing")
 

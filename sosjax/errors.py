@@ -2,12 +2,23 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 _MOST_CHOICES_LISTED = 16
 
 
 class InputError(ValueError):
     """Bad input. The message names the cause and the fix; the command line exits with status 2."""
+
+
+class ObjectiveError(InputError):
+    """An objective raised, or returned no number. `x` is the point, or the batch, that it was given.
+
+    From `minimize`, `finished` is the result of the runs that ended before, or None if none did.
+    """
+
+    x: Any = None
+    finished: Any = None
 
 
 class StorageError(OSError):

@@ -6,6 +6,7 @@ import warnings
 import typer
 
 from sosjax.cli import (
+    bias,
     catalogue,
     compare,
     data,
@@ -54,6 +55,7 @@ app.command()(files.info)
 app.command()(files.merge)
 app.command()(compare.compare)
 app.command()(rank.rank)
+app.command()(bias.bias)
 app.command()(tune.best)
 app.command()(tune.importance)
 app.add_typer(inference.app, name="test")

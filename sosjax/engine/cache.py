@@ -10,6 +10,7 @@ import zlib
 from contextlib import suppress
 from functools import cache
 from hashlib import blake2b
+from importlib.metadata import distributions
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -35,6 +36,7 @@ def folder() -> Path | None:
 def _toolchain() -> str:
     """A fingerprint of everything outside a program that decides its machine code."""
     facts = blake2b(repr((versions(), processor(), os.environ.get("XLA_FLAGS"))).encode())
+    facts.update(repr([found.version for found in distributions(name="evosax")]).encode())  # for its adapter
     ours = Path(__file__).parents[1]
     for package in (ours / "engine", ours / "operators", ours / "algorithms", Path(sosbench.__file__).parent):
         for source in sorted(package.rglob("*.py")):

@@ -1,12 +1,13 @@
 """A chunk: runs of one job that a worker computes in one go, a tile at a time."""
 
 import math
+import threading
 from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 
-from sosjax.engine import programs, tiling
+from sosjax.engine import host, programs, tiling
 from sosjax.engine.job import Job, Tile
 from sosjax.errors import InputError
 
@@ -25,8 +26,11 @@ class Computed(NamedTuple):
     compile_seconds: float
 
 
-def compute(chunk: Chunk, device: Any) -> Computed:
+def compute(chunk: Chunk, device: Any, halted: threading.Event | None = None) -> Computed:
+    """Once `halted` is set, an objective outside JAX is not called again."""
     job, lanes, compile_seconds = chunk.job, chunk.lanes, 0.0
+    if job.kernel is None:
+        return Computed(host.compute(job, chunk.runs, device, halted or threading.Event()), lanes, 0.0)
     while True:
         try:
             program, seconds = programs.compiled(job, lanes, device)

@@ -1,5 +1,6 @@
 """Computing chunks on dask.distributed workers. Results return to the coordinator, which alone writes."""
 
+import pickle
 import time
 import warnings
 from itertools import count
@@ -7,6 +8,7 @@ from typing import Any
 
 from sosjax.engine import environment
 from sosjax.engine.chunks import Chunk, Computed, compute
+from sosjax.engine.shipping import packed
 from sosjax.errors import InputError
 
 # NumPy and Python only carry the numbers; these compute them.
@@ -107,10 +109,16 @@ class _Call:
     """Keeps a chunk opaque, since Dask would search tuples among a task's arguments for other tasks."""
 
     def __init__(self, chunk: Chunk, device: str | None) -> None:
-        self._arguments = chunk, device, environment.versions()
+        try:
+            self._arguments = packed((chunk, device, environment.versions()))
+        except (pickle.PicklingError, TypeError, ValueError) as error:
+            raise InputError(
+                f"{chunk.job.example.name} on {chunk.job.problem.name} cannot be sent to the workers ({error}). "
+                "Create what cannot be pickled inside the function that uses it."
+            ) from None
 
     def __call__(self) -> Computed:
-        return _compute_on_worker(*self._arguments)
+        return _compute_on_worker(*pickle.loads(self._arguments))
 
 
 def _connect(address: str) -> Any:

@@ -1,5 +1,6 @@
 """Where chunks are computed. The local executor runs a thread per core, or two per accelerator."""
 
+import threading
 from collections.abc import Hashable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, Protocol
@@ -41,6 +42,7 @@ class LocalExecutor:
             on_cpu = max(environment.usable_cores(), len(self._devices))
             workers = on_cpu if self.platform == "cpu" else _THREADS_PER_ACCELERATOR * len(self._devices)
         self._threads = [ThreadPoolExecutor(1, "sosjax-worker") for _ in range(workers)]
+        self._halted = threading.Event()
 
     def environments(self) -> list[dict[str, Any]]:
         return [environment.describe(device) for device in self._devices]
@@ -49,8 +51,12 @@ class LocalExecutor:
         return range(len(self._threads))
 
     def submit(self, worker: int, chunk: Chunk) -> Future[Any]:
-        return self._threads[worker].submit(compute, chunk, self._devices[worker % len(self._devices)])
+        if chunk.job.kernel is None:
+            worker = 0  # an objective outside JAX gets its runs in order, and always on one thread
+        device = self._devices[worker % len(self._devices)]
+        return self._threads[worker].submit(compute, chunk, device, self._halted)
 
     def close(self) -> None:
+        self._halted.set()
         for thread in self._threads:
             thread.shutdown(wait=False, cancel_futures=True)

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from sosjax.engine import host
 from sosjax.engine.job import Job
 
 # A processor is fastest when a tile's arrays stay in its cache.
@@ -32,6 +33,8 @@ def _power_of_two_below(limit: float) -> int:
 
 def cpu_lanes(job: Job) -> int:
     """It depends on the job alone, so a run's rounding never depends on what else is in the study."""
+    if job.kernel is None:
+        return host.lanes(job)
     numbers = job.width * len(job.task.lower) + job.state_size // 2
     limits = (_CPU_TILE_NUMBERS / numbers, _LONGEST_CPU_TILE_WORK / run_work(job), _MOST_CPU_LANES)
     return _power_of_two_below(min(limits))
@@ -39,6 +42,8 @@ def cpu_lanes(job: Job) -> int:
 
 def accelerator_lanes(job: Job, runs: int) -> int:
     """As wide as there are runs, while a tile's time and results stay moderate. Memory may halve it."""
+    if job.kernel is None:
+        return host.lanes(job)
     limits = (
         _LONGEST_ACCELERATOR_TILE_WORK / run_work(job),
         _LARGEST_ACCELERATOR_CHUNK_BYTES / _run_bytes(job),
@@ -47,6 +52,8 @@ def accelerator_lanes(job: Job, runs: int) -> int:
 
 
 def tiles_per_chunk(job: Job, lanes: int, seconds: float) -> int:
+    if job.kernel is None:
+        return 1
     by_work = seconds * CORE_WORK_PER_SECOND / (lanes * run_work(job))
     return max(1, int(min(by_work, _LARGEST_CHUNK_BYTES / (lanes * _run_bytes(job)))))
 

@@ -13,6 +13,7 @@ from sosjax.results.archive import Archive, Replaced
 from sosjax.results.model import ProblemInfo, Results, Series, error_of
 from sosjax.status import STATUS_NAMES, Status
 
+_BLOCK_NUMBERS = 2**18
 _PROBLEM_FACTS = ("name", "dimension", "budget", "optimum_value", "lower", "upper", "maximise", "generated")
 
 
@@ -51,6 +52,8 @@ def _results(archive: Archive) -> Results:
             f"{stalled:,} runs stalled: their algorithm stopped proposing candidates.", stacklevel=4
         )
     about: dict[str, Any] = {"study": manifest.study, "study_text": manifest.study_text}
+    if manifest.race:
+        about["race"] = manifest.race
     for topic in ("versions", "hardware"):
         facts = [environment[topic] for environment in manifest.environments]
         about[topic] = {
@@ -91,6 +94,7 @@ class _SeriesReader:
 
     def __init__(self, archive: Archive) -> None:
         self._manifest, self._done, self._archive = archive.manifest, archive.done, archive
+        self._block: tuple[tuple[int, int], np.ndarray] | None = None
         archive.path = archive.path.absolute()
         archive.shards = [shard.absolute() for shard in archive.shards]
         manifest = archive.manifest
@@ -127,6 +131,18 @@ class _SeriesReader:
             ):
                 raise InputError(f"{archive.path} no longer holds the runs that were loaded. Load it again.")
             try:
+                if quantity == "position":
+                    return self._positions(problem, configuration)[runs]
                 return archive.read(problem, quantity, np.array([configuration]), slice(None))[0, runs]
             except Replaced:
-                self._archive = Archive.open(archive.path)
+                self._archive, self._block = Archive.open(archive.path), None
+
+    def _positions(self, problem: int, configuration: int) -> np.ndarray:
+        """Read with its neighbours', since a bias sweep asks for thousands of configurations in turn."""
+        count, runs = self._archive.done[problem].shape
+        size = max(1, _BLOCK_NUMBERS // (runs * self._archive.manifest.problems[problem]["dimension"]))
+        first = configuration - configuration % size
+        if self._block is None or self._block[0] != (problem, first):
+            neighbours = np.arange(first, min(first + size, count))
+            self._block = (problem, first), self._archive.read(problem, "position", neighbours, slice(None))
+        return self._block[1][configuration - first]

@@ -56,7 +56,8 @@ class Manifest:
     """`settings` and a problem's entry hold everything, bar the configuration, that decides its runs.
 
     A configuration has a `key`, a `label`, its `parameters` and, if it is not built in, a fingerprint of
-    its `code`. `environments` lists the versions and hardware that computed runs.
+    its `code`. `environments` lists the versions and hardware that computed runs. `race` is filled for the
+    file of a race, which is meant to hold only its `planned_runs`.
     """
 
     runs: int
@@ -66,6 +67,7 @@ class Manifest:
     environments: list[Entry] = field(default_factory=list)
     study: Entry = field(default_factory=dict)
     study_text: str = ""
+    race: Entry = field(default_factory=dict)
 
     def to_bytes(self) -> bytes:
         return json.dumps({name: getattr(self, name) for name in self.__dataclass_fields__}).encode()
@@ -76,7 +78,7 @@ class Manifest:
 
     @property
     def planned_runs(self) -> int:
-        return self.runs * len(self.configurations) * len(self.problems)
+        return self.race.get("planned_runs", self.runs * len(self.configurations) * len(self.problems))
 
     def quantities(self, problem: int) -> dict[str, Quantity]:
         entry = self.problems[problem]
@@ -112,6 +114,8 @@ def conflicts(stored: Manifest, new: Manifest) -> Iterator[str]:
 
 def omissions(stored: Manifest, new: Manifest) -> Iterator[str]:
     """What the stored study has and the new one lacks."""
+    if stored.race and not new.race:
+        yield "the file holds a race, which only `sosjax tune` resumes"
     if new.runs < stored.runs:
         yield f"runs is {stored.runs} in the file, now {new.runs}"
     titles = {problem_title(problem) for problem in new.problems}

@@ -1,14 +1,18 @@
 """A configuration: an algorithm with its parameters and correction, its stable key and its label."""
 
+import sys
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 from sosjax.engine.parameters import parameters_of
 from sosjax.engine.protocol import Algorithm
+from sosjax.engine.shipping import is_ours, is_users
 from sosjax.results.manifest import digest
+from sosjax.study import user_code
+from sosjax.study.fingerprint import Reading
 from sosjax.study.places import Source
 
 
@@ -38,7 +42,31 @@ class Configuration:
         return cls(algorithm, correction, parameters, tuple(changed), key, label or "", block)
 
     def entry(self) -> dict[str, Any]:
-        return {"key": self.key, "label": self.label, "parameters": self.parameters, "code": None}
+        return {"key": self.key, "label": self.label, "parameters": self.parameters}
+
+
+def entries(configurations: Sequence[Configuration]) -> list[dict[str, Any]]:
+    """The configurations as a results file describes them, with a fingerprint of any code not built in."""
+    fingerprint = cache(_fingerprint)
+    return [
+        one.entry() | {"code": fingerprint(tuple(_foreign_classes(one.algorithm)))} for one in configurations
+    ]
+
+
+def _foreign_classes(algorithm: Algorithm) -> Iterator[type]:
+    if not is_ours(type(algorithm).__module__):
+        yield type(algorithm)
+    for key, value in vars(algorithm).items():
+        for inner in _inner(key, value).values():
+            yield from _foreign_classes(inner)
+
+
+def _fingerprint(classes: tuple[type, ...]) -> str | None:
+    sources = []
+    for cls in classes:
+        module = sys.modules.get(cls.__module__)
+        sources.append(user_code.origin_of(cls).source if is_users(module) else user_code.source_of(module))
+    return Reading(*classes, *sources).fingerprint if classes else None
 
 
 def name_of(algorithm: Algorithm) -> str:

@@ -1,9 +1,9 @@
 """Expanding the algorithm blocks of a study into configurations."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
-from itertools import product
+from collections.abc import Mapping
+from dataclasses import MISSING, replace
+from pathlib import Path
 from typing import Any
 
 from sosjax.algorithms import registry
@@ -11,9 +11,10 @@ from sosjax.engine.parameters import Parameter, parameters_of
 from sosjax.engine.protocol import Algorithm
 from sosjax.errors import InputError, suggest
 from sosjax.operators.corrections import CORRECTIONS
-from sosjax.study import limits
-from sosjax.study.axes import Axis, axis
+from sosjax.study import limits, user_code
+from sosjax.study.axes import Axis, Interval, Product, Union, axis
 from sosjax.study.configurations import Configuration, labelled
+from sosjax.study.designs import Design
 from sosjax.study.model import AlgorithmBlock, Study
 
 
@@ -22,7 +23,12 @@ def count_configurations(study: Study) -> int:
     total = 0
     for index, block in enumerate(study.algorithms):
         with study._source.at("algorithms", index):
-            total += _algorithms(block.name, block.model_extra or {}).size * _corrections(block).size
+            total += size_of(block, axis_of(block, study.folder, index))
+            if total == math.inf:
+                raise InputError(
+                    "an interval has endless values. Add a sample, as in sample = { sobol = 64 }, or race "
+                    "the study with `sosjax tune`."
+                )
             limits.check_count(
                 "configurations", total, limits.CONFIGURATIONS, "use fewer values, or sample them"
             )
@@ -34,7 +40,7 @@ def configurations(study: Study) -> list[Configuration]:
     found: dict[str, Configuration] = {}
     for index, block in enumerate(study.algorithms):
         with study._source.at("algorithms", index):
-            for configuration in _expand(block, index):
+            for configuration in _expand(block, axis_of(block, study.folder, index), study.seed):
                 twin = found.get(configuration.key)
                 if twin is not None and twin.label != configuration.label:
                     # The same algorithm under a second label is wanted twice, with runs of its own.
@@ -43,14 +49,28 @@ def configurations(study: Study) -> list[Configuration]:
     return labelled(list(found.values()), study._source)
 
 
-def _expand(block: AlgorithmBlock, index: int) -> Iterator[Configuration]:
-    corrections = _corrections(block).values()
-    for algorithm in _algorithms(block.name, block.model_extra or {}).values():
-        for correction in corrections:
-            yield Configuration.of(algorithm, correction or algorithm.default_correction, block.label, index)
+def axis_of(block: AlgorithmBlock, folder: Path, index: int = 0) -> Axis:
+    """The configurations that a block stands for."""
+
+    def build(point: tuple[Any, ...]) -> Configuration:
+        algorithm, correction = point
+        return Configuration.of(algorithm, correction or algorithm.default_correction, block.label, index)
+
+    algorithms = _algorithms(block.name, block.model_extra or {}, folder)
+    return Product([algorithms, corrections_of(block)], build)
 
 
-def _corrections(block: AlgorithmBlock) -> Axis:
+def size_of(block: AlgorithmBlock, space: Axis) -> Any:
+    return space.size if block.sample is None else Design.read(block.sample).count
+
+
+def _expand(block: AlgorithmBlock, space: Axis, seed: int) -> list[Configuration]:
+    if block.sample is None:
+        return space.values()
+    return [space.at(iter(point)) for point in Design.read(block.sample).points(len(space.knobs), seed)]
+
+
+def corrections_of(block: AlgorithmBlock) -> Axis:
     if block.correction is None:
         return axis(None)
     names = [str(name).lower() for name in axis(block.correction).values()]
@@ -60,10 +80,12 @@ def _corrections(block: AlgorithmBlock) -> Axis:
     return axis(names)
 
 
-def _algorithms(name: Any, written: Mapping[str, Any]) -> Axis:
+def _algorithms(name: Any, written: Mapping[str, Any], folder: Path) -> Axis:
     """Every algorithm that a name (or class, instance or list of them) and its parameters stand for."""
     if isinstance(name, list | tuple):
-        return _joined([_algorithms(one, written) for one in axis(name).values()])
+        return Union([_algorithms(one, written, folder) for one in axis(name).values()])
+    if isinstance(name, str) and ":" in name:
+        name = user_code.load(name, folder)[0]
     cls = _class_of(name)
     declared = parameters_of(cls)
     by_lower_case = {key.lower(): key for key in declared}
@@ -71,19 +93,19 @@ def _algorithms(name: Any, written: Mapping[str, Any]) -> Axis:
     for key in written:
         if key not in declared and key in Study.model_fields:
             raise InputError(f"'{key}' belongs at the top of the study, above the first block.")
-    registry.check_parameter_names(cls, written, ("name", "label", "correction"))
-    if misplaced := {"label", "correction"} & (written.keys() - declared.keys()):
+    registry.check_parameter_names(cls, written, tuple(AlgorithmBlock.model_fields))
+    if misplaced := AlgorithmBlock.model_fields.keys() & (written.keys() - declared.keys()):
         raise InputError(f"'{misplaced.pop()}' belongs to the outermost algorithm; move it there.")
-    axes = {key: _parameter_axis(declared[key], value) for key, value in written.items()}
+    base = vars(name) if isinstance(name, Algorithm) else {}
+    for key in declared.keys() - written.keys() - base.keys():
+        if declared[key].default is MISSING and not _has_factory(cls, key):
+            raise InputError(f"{cls.name} has no default for {key}; give it a value.")
+    axes = [_parameter_axis(declared[key], value, folder) for key, value in written.items()]
+    return Product(axes, lambda point: cls(**base | dict(zip(written, point, strict=True))))
 
-    def build() -> list[Algorithm]:
-        base = vars(name) if isinstance(name, Algorithm) else {}
-        points = (
-            dict(zip(axes, point, strict=True)) for point in product(*(a.values() for a in axes.values()))
-        )
-        return [cls(**base | point) for point in points]
 
-    return Axis(math.prod(one.size for one in axes.values()), build)
+def _has_factory(cls: type[Algorithm], key: str) -> bool:
+    return vars(cls)["__dataclass_fields__"][key].default_factory is not MISSING
 
 
 def _class_of(name: Any) -> type[Algorithm]:
@@ -91,43 +113,49 @@ def _class_of(name: Any) -> type[Algorithm]:
         return registry.algorithm_class(name.lower())
     cls = name if isinstance(name, type) else type(name)
     if not issubclass(cls, Algorithm):
-        raise InputError(f'name must be an algorithm\'s name, such as "de", not {name!r}.')
+        raise InputError(
+            f'name must be an algorithm\'s name, such as "de", or an Algorithm class, not {name!r}.'
+        )
     return cls
 
 
-def _parameter_axis(declared: Parameter, written: Any) -> Axis:
+def _parameter_axis(declared: Parameter, written: Any, folder: Path) -> Axis:
     if _is_algorithm(declared.kind):
-        return _nested(written)
+        return _nested(written, folder)
     if declared.kind is tuple:
         options = written if isinstance(written, list | tuple) else [written]
         is_grid = options and all(isinstance(option, list | tuple) for option in options)
-        return _joined([_tuples(declared, option) for option in (options if is_grid else [options])])
+        return Union([_tuples(declared, option, folder) for option in (options if is_grid else [options])])
     try:
-        return axis(written, whole=declared.kind is int)
+        values = axis(written, whole=declared.kind is int)
     except InputError as error:
         raise InputError(f"{declared.name}: {error}") from None
+    # A sample might otherwise meet a bad value only after hours of racing.
+    if isinstance(values, Interval):
+        for end in (values.low, values.high):
+            declared.checked(end)
+    else:
+        limits.check_count(f"values of {declared.name}", values.size, limits.CONFIGURATIONS, "use fewer")
+        for value in values.values():
+            declared.checked(value)
+    return values
 
 
-def _tuples(declared: Parameter, items: Any) -> Axis:
+def _tuples(declared: Parameter, items: Any, folder: Path) -> Axis:
     if not _is_algorithm(declared.element):
         return axis([tuple(items)])
-    axes = [_nested(item) for item in items]
-    return Axis(math.prod(one.size for one in axes), lambda: list(product(*(one.values() for one in axes))))
+    return Product([_nested(item, folder) for item in items])
 
 
-def _nested(written: Any) -> Axis:
+def _nested(written: Any, folder: Path) -> Axis:
     if isinstance(written, list | tuple):
-        return _joined([_nested(one) for one in axis(written).values()])
+        return Union([_nested(one, folder) for one in axis(written).values()])
     if not isinstance(written, Mapping):
-        return _algorithms(written, {})
+        return _algorithms(written, {}, folder)
     if "name" not in written:
         raise InputError('an inner algorithm needs a name, as in { name = "de", f = 0.7 }.')
-    return _algorithms(written["name"], {key: value for key, value in written.items() if key != "name"})
+    return _algorithms(written["name"], {k: value for k, value in written.items() if k != "name"}, folder)
 
 
 def _is_algorithm(kind: Any) -> bool:
     return isinstance(kind, type) and issubclass(kind, Algorithm)
-
-
-def _joined(axes: list[Axis]) -> Axis:
-    return Axis(sum(one.size for one in axes), lambda: [value for one in axes for value in one.values()])

@@ -1,7 +1,9 @@
 """Limits far above real use. They turn a slip of the finger into a quick refusal."""
 
 import shutil
+from numbers import Real
 from pathlib import Path
+from typing import Any
 
 from sosjax.errors import InputError
 from sosjax.results.shards import shard_paths
@@ -20,6 +22,13 @@ NUMBERS_IN_A_RUN = 2**28  # 2 GB of state and candidates
 def check_count(what: str, count: int, limit: int, fix: str) -> None:
     if count > limit:
         raise InputError(f"{count:,} {what} are more than the limit of {limit:,}; {fix}.")
+
+
+def checked_count(value: Any, name: str, limit: int) -> int:
+    """`value` as a count; 2e4 is as good as 20_000."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 1 <= float(value) <= limit or value % 1:
+        raise InputError(f"{name} must be a whole number from 1 to {limit:,}, not {value!r}.")
+    return int(float(value))
 
 
 def check_disk(output: Path, needed: int) -> None:

@@ -7,12 +7,14 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
+    AliasChoices,
     BaseModel,
     BeforeValidator,
     ConfigDict,
     Field,
     PrivateAttr,
     ValidationError,
+    field_serializer,
     model_validator,
 )
 
@@ -25,6 +27,8 @@ from sosjax.text import read_text
 
 DEFAULT_BUDGET_PER_DIMENSION = 5000
 DEFAULT_TARGETS = tuple(float(f"1e{power}") for power in range(2, -9, -1))
+_SUITE_KEYS = ("suite", "functions", "classes", "instances", "rotated", "noise")
+_OBJECTIVE_KEYS = ("name", "optimum", "maximise", "jit", "vectorised")
 
 
 def _listed(value: Any) -> Any:
@@ -84,7 +88,7 @@ class Budgeted(Block):
 
 
 class ProblemBlock(Budgeted):
-    """Every combination of `functions`, `dimensions`, `instances` and `rotated` in one suite."""
+    """Every combination of `functions`, `dimensions`, `instances` and `rotated`; or an `objective`."""
 
     suite: Annotated[str | None, AnyCase] = None
     functions: Annotated[list[Any] | None, Listed, Field(min_length=1)] = None
@@ -98,7 +102,33 @@ class ProblemBlock(Budgeted):
     bounds: Any = None
     additive_noise: float = Field(0.0, ge=0)
     multiplicative_noise: float = Field(0.0, ge=0)
-    problem: Problem | None = Field(None, exclude=True)
+    objective: Any = Field(None, validation_alias=AliasChoices("objective", "problem"))
+    name: str | None = Field(None, min_length=1)
+    optimum: float | None = None
+    maximise: bool = False
+    start: Any = None
+    integer: Any = None
+    jit: bool | None = None
+    vectorised: bool = False
+    processes: Count = 1
+
+    @model_validator(mode="after")
+    def _keys_of_one_kind(self) -> Self:
+        own = self.objective is not None
+        for key in _SUITE_KEYS if own else _OBJECTIVE_KEYS:
+            if getattr(self, key) != type(self).model_fields[key].default:
+                raise ValueError(
+                    f"'{key}' does not go with {'an objective' if own else 'a suite'}; remove it"
+                )
+        return self
+
+    @field_serializer("objective")
+    def _objective_in_words(self, objective: Any) -> str | None:
+        if objective is None or isinstance(objective, str):
+            return objective
+        return (
+            objective.name if isinstance(objective, Problem) else getattr(objective, "__name__", "objective")
+        )
 
 
 class AlgorithmBlock(Block):
@@ -109,10 +139,22 @@ class AlgorithmBlock(Block):
     name: Any
     label: str | None = Field(None, min_length=1)
     correction: Any = None
+    sample: Any = None
+
+
+class Tuning(Block):
+    """How `tune` races a study; `run` ignores it. `budget` counts the evaluations of all runs together."""
+
+    budget: Budget | None = None
+    iterations: Annotated[Count, Field(le=100)] | None = None
+    first_test: Annotated[Count, Field(ge=2)] = 3
+    alpha: float = Field(0.05, gt=0, lt=1)
+    most_runs: Count | None = None
+    confirmation_runs: Count | None = None
 
 
 def _as_problem_block(written: Any) -> Any:
-    return {"problem": written} if isinstance(written, Problem) else written
+    return {"objective": written} if callable(written) or isinstance(written, str) else written
 
 
 def _as_algorithm_block(written: Any) -> Any:
@@ -147,6 +189,7 @@ class Study(Budgeted):
     algorithms: Annotated[
         list[Annotated[AlgorithmBlock, BeforeValidator(_as_algorithm_block)]], Listed, Field(min_length=1)
     ]
+    tuning: Tuning | None = None
 
     _source: Source = PrivateAttr(Source())
 
@@ -163,6 +206,11 @@ class Study(Budgeted):
                 f"runs = {self.runs} does not divide evenly among {self.initial_populations} initial "
                 "populations; make runs a multiple of it.",
             )
+
+    @property
+    def folder(self) -> Path:
+        """Where `file.py:name` counts from: the study file's folder, or the current one."""
+        return Path(self._source.name).parent
 
     @classmethod
     def from_toml(cls, path: str | PathLike[str]) -> Self:
@@ -195,7 +243,8 @@ def _in_words(failure: ValidationError, source: Source) -> InputError:
         key = str(location[-1])
         if len(location) > 1 and key in Study.model_fields:
             return source.error(location, f"'{key}' belongs at the top of the study, above the first block.")
-        known = (ProblemBlock if len(location) > 1 else Study).model_fields
+        inner = Tuning if location[0] == "tuning" else ProblemBlock
+        known = (inner if len(location) > 1 else Study).model_fields
         return source.error(location, f"unknown key '{key}'. {suggest(key, known)}")
     if error["type"] == "missing":
         block = f"a [[{location[0]}]] block" if len(location) == 1 else f"'{location[-1]}'"

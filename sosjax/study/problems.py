@@ -1,6 +1,8 @@
 """Expanding the problem blocks of a study into goals."""
 
+import inspect
 from collections.abc import Iterator
+from dataclasses import replace
 from hashlib import blake2b
 from itertools import product
 from typing import Any
@@ -11,9 +13,12 @@ import numpy as np
 import sosbench
 from sosjax.engine.job import Goal
 from sosjax.errors import InputError
-from sosjax.study import checkpoints, limits
+from sosjax.study import checkpoints, limits, user_code
 from sosjax.study.axes import axis
+from sosjax.study.box import Box, integers_in, start_in
+from sosjax.study.fingerprint import Reading
 from sosjax.study.model import DEFAULT_BUDGET_PER_DIMENSION, ProblemBlock, Study
+from sosjax.study.objective import in_processes, problem_of
 
 
 def targets_of(study: Study) -> list[float]:
@@ -35,13 +40,15 @@ def goals(study: Study) -> list[Goal]:
     targets = targets_of(study)
     for index, block in enumerate(study.problems):
         with study._source.at("problems", index):
-            problems = list(_problems(block))
-        for problem in problems:
+            problems = list(_problems(block, study))
+        for problem, code in problems:
             dimension = problem.dimension
             budget = block.budget_in(dimension) or study.budget_in(dimension)
             budget = budget or DEFAULT_BUDGET_PER_DIMENSION * dimension
             with study._source.at("problems", index):
                 limits.check_count("evaluations in a run", budget, limits.BUDGET, "lower the budget")
+                box = Box(problem.lower, problem.upper)
+                start, integer = start_in(box, block.start), integers_in(box, block.integer)
             with study._source.at("checkpoints"):
                 points = checkpoints.schedule(study.checkpoints, budget, dimension)
             if study.stop_error is not None and problem.optimum_value is None:
@@ -53,6 +60,10 @@ def goals(study: Study) -> list[Goal]:
                 problem,
                 points,
                 targets,
+                maximise=block.maximise,
+                start=start,
+                integer=integer,
+                code=code,
                 stop_error=study.stop_error,
                 stop_stagnation=study.stop_stagnation,
                 diversity=study.diversity,
@@ -63,24 +74,51 @@ def goals(study: Study) -> list[Goal]:
             if twin is not goal and entry(twin) != entry(goal):
                 raise study._source.error(
                     ("problems", index),
-                    f"{problem.name} (D={dimension}) is in the study twice, with different settings; keep one.",
+                    f"{problem.name} (D={dimension}) is in the study twice, with different settings; keep "
+                    "one, or give an objective of your own another `name`.",
                 )
     return list(found.values())
 
 
-def _problems(block: ProblemBlock) -> Iterator[sosbench.Problem]:
-    for problem in [block.problem] if block.problem else _from_suite(block):
+def _problems(block: ProblemBlock, study: Study) -> Iterator[tuple[sosbench.Problem, str]]:
+    """Each problem, with a fingerprint of its code if that is the user's."""
+    from_suite = ((in_processes(problem, block.processes), "") for problem in _from_suite(block))
+    for problem, code in from_suite if block.objective is None else _from_objective(block, study):
         if block.additive_noise or block.multiplicative_noise:
             problem = sosbench.with_noise(
                 problem, additive=block.additive_noise, multiplicative=block.multiplicative_noise
             )
-        yield problem
+        yield problem, code
+
+
+def _from_objective(block: ProblemBlock, study: Study) -> Iterator[tuple[sosbench.Problem, str]]:
+    objective, source, name = block.objective, "", block.name
+    if isinstance(objective, str):
+        objective, (reference, source) = user_code.load(objective, study.folder)
+        name = name or (reference.rpartition(":")[2] if inspect.isroutine(objective) else None)
+    code = Reading(objective, source).fingerprint
+    dimensions: list[Any] = block.dimensions or [None]
+    for dimension in dimensions:
+        problem = problem_of(
+            objective,
+            block.bounds,
+            dimension=dimension,
+            name=name,
+            jit=block.jit,
+            vectorised=block.vectorised,
+            processes=block.processes,
+            precision=study.precision,
+        )
+        if block.optimum is not None or block.maximise:
+            problem = replace(problem, optimum_value=block.optimum, optimum_position=None)
+        yield problem, code
 
 
 def _from_suite(block: ProblemBlock) -> Iterator[sosbench.Problem]:
     if block.suite is None:
         raise InputError(
-            "'suite' is missing, as in suite = \"cec2014\"; `sosjax list suites` shows them all."
+            "'suite' is missing, as in suite = \"cec2014\"; `sosjax list suites` shows them all. For "
+            'a problem of your own, write objective = "file.py:name".'
         )
     if block.functions and block.classes:
         raise InputError("functions and classes both choose the functions; keep one.")
@@ -105,7 +143,7 @@ def _from_suite(block: ProblemBlock) -> Iterator[sosbench.Problem]:
 def entry(goal: Goal) -> dict[str, Any]:
     """The goal as a results file describes it; a resumed study must match in every item."""
     problem = goal.problem
-    numbers = blake2b(digest_size=12)
+    numbers = blake2b(goal.code.encode(), digest_size=12)
     for leaf in jax.tree.leaves((problem.data, goal.start, goal.integer)):
         # Single precision, since generated data may round differently on another machine.
         numbers.update(np.asarray(leaf, np.float32).tobytes())

@@ -1,0 +1,1 @@
+"""Optimising one function, with no study and no results file."""

@@ -1,0 +1,64 @@
+"""`Sweep`: the configurations of a grid or a race, each with one score over all problems."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+
+from sosjax.report.samples import Samples, Values
+from sosjax.results.model import Results
+
+
+def varied_parameters(results: Results) -> list[str]:
+    """The parameters that take more than one value; `name` is one if the algorithm itself varies."""
+    settings = results.configurations().reindex(results.algorithms)
+    return [str(name) for name in settings if settings[name].nunique() > 1]
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    results: Results
+    samples: Samples
+
+    @classmethod
+    def of(cls, results: Results, **values: Unpack[Values]) -> "Sweep":
+        return cls(results, Samples.of(results, allow_missing="race" in results.about, **values))
+
+    @property
+    def raced(self) -> bool:
+        return "race" in self.results.about
+
+    @cached_property
+    def settings(self) -> pd.DataFrame:
+        """A row per configuration and a column per varied parameter; missing where it has no effect."""
+        settings = self.results.configurations().reindex(self.samples.algorithms)
+        return settings[varied_parameters(self.results)].reset_index(drop=True)
+
+    @cached_property
+    def means(self) -> np.ndarray:
+        """Problems x configurations; lower is better."""
+        return self.samples.means()
+
+    @cached_property
+    def percentiles(self) -> np.ndarray:
+        """The share of the others with a better mean, in per cent and averaged over the problems."""
+        means = pd.DataFrame(self.means.T)
+        return (100 * (means.rank() - 1) / np.maximum(means.count() - 1, 1)).mean(axis=1).to_numpy()
+
+    @cached_property
+    def order(self) -> np.ndarray:
+        """Configurations from best to worst. In a race, lasting longer comes first: few runs may be lucky."""
+        if not self.raced:
+            return np.argsort(self.percentiles, kind="stable")
+        race, labels = self.results.about["race"], pd.Index(self.samples.algorithms)
+        runs = self.results.final(parameters=False)
+        lasted = runs["algorithm"][runs["run"] < race["first_fresh_run"]].value_counts()
+        lasted = lasted.reindex(labels, fill_value=0).to_numpy()
+        return np.lexsort((self.percentiles, -lasted, labels != race.get("winner")))
+
+    @property
+    def notes(self) -> str:
+        raced = "A race samples mostly near its survivors, so these figures describe that sample only."
+        return " ".join(filter(None, [raced if self.raced else "", self.samples.notes]))

@@ -1,0 +1,1 @@
+"""Iterated racing: finding good configurations without running a whole grid."""
