@@ -1,0 +1,39 @@
+"""EPSDE with local search."""
+
+from typing import Any, ClassVar
+
+from jax import Array
+
+from sosjax.algorithms.de.epsde import EPSDE, Ensemble
+from sosjax.algorithms.de.refining import Refining
+from sosjax.algorithms.local.rosenbrock import LONGEST_STEP, Rosenbrock
+from sosjax.engine.parameters import parameter
+
+
+class EPSDELS(Refining, Ensemble):
+    """EPSDE-LS: EPSDE whose best member is refined by Rosenbrock's method at regular intervals.
+
+    The paper tries several local searches; this is the one that SOS uses. Its first step is a fraction of
+    the box, and the default equals SOS's 0.1 on [-100, 100]. EPSDE's p best shrink with its own evaluations,
+    so not quite to one.
+    """
+
+    name: ClassVar[str] = "epsde-ls"
+    paper: ClassVar[str] = "Iacca, Neri, Caraffini and Suganthan 2014"
+    width: ClassVar[int] = 5
+
+    period: int = parameter(200, "generations between local searches", low=1, static=False)
+    local_budget: int = parameter(1000, "evaluations of one local search", low=1, static=False)
+    step: float = parameter(0.0005, "first local step, as a fraction of the box", above=0, high=LONGEST_STEP)
+
+    def _evolution(self) -> EPSDE:
+        return EPSDE(population=self.population, f_pool=self.f_pool, cr_pool=self.cr_pool, reuse=self.reuse)
+
+    def _search(self) -> Rosenbrock:
+        return Rosenbrock(step=self.step)
+
+    def _search_is_due(self, key: Array, generations: Array) -> Array:
+        return generations % self.period == 0
+
+    def _search_is_over(self, search: Any, spent: Array) -> Array:
+        return spent >= self.local_budget
