@@ -63,7 +63,7 @@ def _test_all(samples: Samples, reference: int, test: str, alpha: float) -> dict
     shape = samples.counts.shape
     p_value, a12 = np.full(shape, np.nan), np.full(shape, np.nan)
     verdict, branch = np.full(shape, "", dtype=object), np.full(shape, test, dtype=object)
-    for problem in np.flatnonzero(samples.counts[:, reference]):
+    for problem in np.flatnonzero(samples.counts[:, reference]).tolist():
         own = samples.sample(problem, reference)
         for others, scores in samples.batches(problem):
             outcome = (sosstats.asa if test == "asa" else sosstats.rank_sum)(own, scores, alpha=alpha)

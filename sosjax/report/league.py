@@ -137,7 +137,7 @@ def _holm_bonferroni(standings: Standings, reference: int | None, alpha: float) 
     data = pd.DataFrame({"algorithm": labels, **{name: getattr(league, name) for name in names}})
     data.loc[chosen, "verdict"] = ""
     data = data.assign(reference=labels[chosen]).iloc[league.order].reset_index(drop=True)
-    better = np.count_nonzero(league.beats_reference)
+    better = int(league.beats_reference.sum())
     caption = (
         f"Algorithms are ranked by {standings.basis}: {len(labels):,} for always best, 1 for always worst. "
         f"One-sided tests that each is worse than {labels[chosen]}, by Holm's step-down procedure at "

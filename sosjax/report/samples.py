@@ -178,7 +178,7 @@ class Samples:
             self.values[i, j, : len(values)] = values
         if earlier:
             warnings.warn(
-                f"Checkpoint {checkpoint} was not recorded, so the last one before it is used, such as {earlier}.",
+                f"Checkpoint {checkpoint} was not recorded, so the last one before it is used: {earlier}.",
                 stacklevel=3,
             )
 

@@ -62,7 +62,8 @@ def competition_table(results: Results, *, checkpoint: int | str | None = None) 
 
 def _statistics(samples: Samples) -> tuple[pd.DataFrame, np.ndarray]:
     """A row for each problem and algorithm with runs, and which of its statistics lead that problem."""
-    scores = np.stack([*map(samples.summarise, (np.min, np.max, np.median)), samples.means()], axis=-1)
+    extremes = [samples.summarise(np.min), samples.summarise(np.max)]
+    scores = np.stack([*extremes, samples.summarise(np.median), samples.means()], axis=-1)
     leads = (scores == np.fmin.reduce(scores, axis=1, keepdims=True)) & (len(samples.algorithms) > 1)
     values = np.dstack([scores * samples.signs[:, None, None], samples.deviations()])
     columns = dict(zip(_STATISTICS, values.reshape(-1, len(_STATISTICS)).T, strict=True))

@@ -1,9 +1,11 @@
 import subprocess
 import sys
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from sosjax.results import export
+from sosjax.results import export, read
 from tests.report.made_up import made_up
 
 
@@ -76,3 +78,38 @@ assert "jax" not in sys.modules
 """
     subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
     assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+
+
+STUDY = """
+title = "Tiny <study>"
+runs = 4
+budget = 200
+diversity = true
+checkpoints = 10
+
+[[problems]]
+suite = "classic"
+functions = ["sphere"]
+dimensions = [2]
+
+[[algorithms]]
+name = "de"
+population = 5
+f = [0.3, 0.9]
+"""
+
+
+def test_from_a_study_file_to_its_report_and_exports(cli, tmp_path):
+    (tmp_path / "study.toml").write_text(STUDY)
+    file, folder = tmp_path / "r.h5", tmp_path / "report"
+    assert cli("run", tmp_path / "study.toml", "-o", file).status == 0
+    assert cli("report", file, "-o", folder, "--figure-format", "png").status == 0
+    assert "<h1>Tiny &lt;study&gt;</h1>" in (folder / "index.html").read_text(encoding="utf-8")
+    assert (folder / "study.toml").read_text() == STUDY
+    results = read(file)
+    drawn = pd.read_csv(folder / "figures" / "diversity-classic-sphere-d2.dat", sep=" ")["median"]
+    medians = [np.median(results.diversity(label).values, axis=0) for label in results.algorithms]
+    np.testing.assert_allclose(drawn, np.concatenate(medians))
+    for format in ("xlsx", "iohprofiler"):
+        assert cli("export", file, "--format", format, "-o", tmp_path / f"out.{format}").status == 0
+        assert read(tmp_path / f"out.{format}").final()["error"].tolist() == results.final()["error"].tolist()

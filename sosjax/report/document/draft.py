@@ -80,7 +80,7 @@ class Draft:
         stem = self._stem("figures", name)
         picture = plot.png()
         # The layout is now known, and finding it again for each format would double the time.
-        plot.ax.get_figure(root=True).set_layout_engine(None)
+        plot.figure.set_layout_engine(None)
         files = [f"{stem}.{suffix}" for suffix in (*self.figure_formats, "dat")]
         for file in files:
             if file.endswith(".png"):

@@ -83,7 +83,7 @@ def _latex(draft: Draft, shared: dict[str, Any]) -> bytes:
     lines = [
         r"\documentclass{article}",
         r"\usepackage{booktabs}",
-        r"\begin{document}",
+        r"\begin{document}\sloppy",
         rf"\section*{{{latex.escape(shared['title'])}}}",
         *(rf"{latex.escape(finding)}\par" for finding in shared["findings"]),
         *(rf"\input{{{entry.files[0]}}}\clearpage" for entry in _tables(draft) if entry.files),

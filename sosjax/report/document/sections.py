@@ -79,9 +79,8 @@ def _performance(draft: Draft, results: Results, settings: Settings) -> str:
 
 def _complete_part(results: Results, samples: Samples) -> Results | None:
     """What can be ranked: the problems that all algorithms have, or else the algorithms that have all."""
-    has_runs = samples.counts > 0
-    problems = [p for p, complete in zip(samples.problems, has_runs.all(axis=1), strict=True) if complete]
-    labels = [a for a, complete in zip(samples.algorithms, has_runs.all(axis=0), strict=True) if complete]
+    problems = [p for p, counts in zip(samples.problems, samples.counts, strict=True) if counts.all()]
+    labels = [a for a, counts in zip(samples.algorithms, samples.counts.T, strict=True) if counts.all()]
     if problems:
         return results.on(problems)
     return results.select(algorithms=labels) if len(labels) > 1 else None

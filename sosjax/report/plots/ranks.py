@@ -1,6 +1,6 @@
 """Figures of ranks: the critical-difference plot, and heat maps over two parameters."""
 
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -101,7 +101,7 @@ def plot_heat_map(
     )
     ax.figure.colorbar(mesh, ax=ax, label=f"{meaning} (yellow is best)")
     names = [literal(level, longest=24) for level in grid.columns]
-    slant = {"rotation": 35, "ha": "right"} if sum(map(len, names)) > 45 else {}
+    slant: dict[str, Any] = {"rotation": 35, "ha": "right"} if sum(map(len, names)) > 45 else {}
     ax.set_xticks(np.arange(len(names)) + 0.5, names, fontsize=8, **slant)
     ax.set_yticks(
         np.arange(len(grid)) + 0.5, [literal(level, longest=24) for level in grid.index], fontsize=8

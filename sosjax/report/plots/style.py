@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from io import BytesIO
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,10 @@ class Plot(NamedTuple):
     ax: "Axes"
     data: pd.DataFrame
 
+    @property
+    def figure(self) -> "Figure":
+        return cast("Figure", self.ax.get_figure(root=True))
+
     def save(self, path: str | PathLike[str]) -> None:
         """Write the figure (.pdf, .svg, .png), or its data as columns for TikZ and gnuplot (.dat) or .csv."""
         suffix = Path(path).suffix.lower()
@@ -43,14 +47,15 @@ class Plot(NamedTuple):
         elif suffix == ".dat":
             Path(path).write_text(_plain_columns(self.data), encoding="utf-8")
         else:
-            save(self.ax.get_figure(root=True), path)
+            save(self.figure, path)
 
     def png(self) -> bytes:
         picture = BytesIO()
-        self.ax.get_figure(root=True).savefig(picture, format="png", dpi=_DOTS_PER_INCH)
+        self.figure.savefig(picture, format="png", dpi=_DOTS_PER_INCH)
         return picture.getvalue()
 
-    _repr_png_ = png
+    def _repr_png_(self) -> bytes:
+        return self.png()
 
 
 def axes(ax: "Axes | None" = None, *, size: tuple[float, float] = (6.4, 3.8)) -> "Axes":

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 from sosjax.report.layout import Cell, Layout, one_line
 
-# What fits the article class's text block at \scriptsize, in characters and rows.
-_PAGE_WIDTH = 92
+# What fits a journal's full width (17 cm) at \scriptsize, in characters, and a page's height, in rows.
+_PAGE_WIDTH = 128
 _PAGE_ROWS = 48
 _COLUMN_GAP = 2
-_WRAP_HEADINGS_AT = 22
+_WRAP_HEADINGS_AT = 26
 _WRAP_CELLS_AT = 44
 # LaTeX holds only so many floats before it must place them.
 _FLOATS_PER_FLUSH = 12
@@ -80,7 +80,7 @@ def escape(text: str) -> str:
 def _escape_character(character: str) -> str:
     if character in _SYMBOLS or character.isascii():
         return _SYMBOLS.get(character, character)
-    letter, *marks = unicodedata.normalize("NFD", character)
+    letter, *marks = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{letter}}}"
     return f"{{[}}U+{ord(character):04X}{{]}}"
@@ -114,7 +114,9 @@ def _float(layout: Layout, caption: str) -> str:
         r"\begin{table}[htbp]",
         r"\centering",
         *([rf"\caption{{{escape(caption)}}}"] if caption else []),
-        r"\scriptsize\setlength{\tabcolsep}{3pt}",
+        r"\smallskip\scriptsize\setlength{\tabcolsep}{3pt}",
+        # A table wider than the text is centred on it.
+        r"\makebox[\linewidth]{%",
         rf"\begin{{tabular}}{{{''.join(sides) or 'l'}}}",
         r"\toprule",
         line([Cell(name) for name in layout.header], _WRAP_HEADINGS_AT),
@@ -122,7 +124,7 @@ def _float(layout: Layout, caption: str) -> str:
         *map(line, layout.rows),
         *([r"\midrule", *map(line, layout.footer)] if layout.footer else []),
         r"\bottomrule",
-        r"\end{tabular}",
+        r"\end{tabular}}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"

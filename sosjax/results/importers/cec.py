@@ -140,9 +140,11 @@ def _is_transposed(matrix: np.ndarray) -> bool:
 
 
 def _counts_evaluations(last: np.ndarray, before: np.ndarray) -> bool:
-    """Whether the last row is CEC 2022's: whole counts, and one and the same for all unsolved runs."""
+    """Whether the last row is CEC 2022's: whole counts that no error could be, or all the budget."""
     unsolved = last[before > schedule.SOLVED]
-    return bool(((last % 1 == 0) & (last > 0)).all() and (unsolved == last.max()).all())
+    return bool(
+        ((last % 1 == 0) & (last > 0)).all() and ((last > before).any() or (unsolved == last.max()).all())
+    )
 
 
 def _check_direction(sheet: Sheet, errors: np.ndarray) -> None:
@@ -163,8 +165,10 @@ def _usual_checkpoints(
     if len(errors) in _PERCENTAGES:
         return schedule.at_percentages(_PERCENTAGES[len(errors)], schedule.BUDGET_PER_DIMENSION * dimension)
     if np.isfinite(ended).all():
-        unsolved = ended[errors[-1] > schedule.SOLVED]
-        budget = int(unsolved[0]) if len(unsolved) else schedule.BUDGETS_2022.get(dimension)
+        unsolved, budget = ended[errors[-1] > schedule.SOLVED], schedule.BUDGETS_2022.get(dimension, 0)
+        # A last generation may overshoot the official budget a little.
+        if len(unsolved) and abs(unsolved.max() - budget) > 0.01 * budget:
+            budget = int(unsolved.max())
         return schedule.at_2022(dimension, budget) if budget else None
     if len(errors) not in (1, schedule.CHECKPOINTS_2022):
         raise InputError(

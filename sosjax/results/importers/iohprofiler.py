@@ -26,7 +26,7 @@ _BBOB = set(enumerate(_BBOB_NAMES.lower().split(), 1))
 
 
 class _Run(NamedTuple):
-    index: Path
+    source: Path
     log: np.ndarray
     evaluations: int
     point: list[float]
@@ -71,7 +71,7 @@ def read_indexes(paths: Iterable[Path]) -> Iterator[Batch]:
         used = np.array([run.evaluations for run in runs])
         info = replace(info, budget=int(used.max()))
         yield Batch(
-            str(runs[0].index), algorithm, info, measure, run_numbers, trend.values[:, -1], used, series
+            str(runs[0].source), algorithm, info, measure, run_numbers, trend.values[:, -1], used, series
         )
 
 
@@ -110,7 +110,8 @@ def _runs(index: Path, scenario: dict[str, Any]) -> list[_Run]:
 def _logs(path: Path) -> list[np.ndarray]:
     """Rows of (evaluations, value) for each run; every run starts with a header line."""
     cells: list[str] = []
-    row_numbers, starts, column = [], [], 1
+    row_numbers: list[int] = []
+    starts, column = [], 1
     for number, line in enumerate(read_text(path).split("\n"), 1):
         words = line.split()
         if "raw_y" in words:

@@ -100,9 +100,8 @@ def _problems(parts: Mapping[str, Results], names: Mapping[str, str]) -> list[Pr
             info = replace(info, name=names[info.name])
             earlier, known = merged.setdefault((info.name, info.dimension), (source, info))
             both = f"{earlier} and {source}"
-            if None not in (info.optimum_value, known.optimum_value) and not np.isclose(
-                info.optimum_value, known.optimum_value
-            ):
+            optima = [p.optimum_value for p in (info, known) if p.optimum_value is not None]
+            if optima and not np.isclose(optima[0], optima[-1]):
                 raise InputError(
                     f"{both} give {info} different optima, so they did not solve the same problem."
                 )

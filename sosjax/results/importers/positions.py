@@ -122,13 +122,13 @@ def _table_groups(sheet: Sheet) -> list[_Group]:
     ]
 
 
-def _header_and_body(sheet: Sheet) -> tuple[list[str], list[Row]]:
+def _header_and_body(sheet: Sheet) -> tuple[tuple[str, ...], list[Row]]:
     rows = [row for row in sheet.rows if not row[1][0].startswith("#")]
-    first = rows[0][1] if rows else []
+    first = rows[0][1] if rows else ()
     # A header holds no numbers, unless they count the columns, as pandas writes them.
     counted = [cell for cell in first if numbers.is_number(cell)]
     counts = any(counted == [str(start + i) for i in range(len(counted))] for start in (0, 1))
-    headings, rows = (first, rows[1:]) if counts else ([], rows)
+    headings, rows = (first, rows[1:]) if counts else ((), rows)
     if not rows:
         raise InputError(f"{sheet.source} holds no positions. It needs a row of coordinates for each run.")
     return headings, rows

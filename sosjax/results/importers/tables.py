@@ -116,16 +116,16 @@ def _from_log(
     curves: Curves = {}
     for measure in MEASURES:
         values, best = frame[measure].to_numpy(float), np.full(len(finals), np.nan)
-        for key, rows in frame.groupby(_CELL).indices.items():
+        for (algorithm, name, dimension), rows in frame.groupby(_CELL).indices.items():
             if np.isnan(values[rows]).any():
                 continue
             logs = np.split(
                 np.column_stack([at[rows], values[rows]]), np.flatnonzero(np.diff(runs[rows])) + 1
             )
-            maximise = measure == "fitness" and problems[key[1:]].maximise
+            maximise = measure == "fitness" and problems[name, dimension].maximise
             trend = curves_from_logs(logs, np.unique(runs[rows]), maximise=maximise)
-            curves[trend_name(measure), *key] = trend
-            best[final_rows[key]] = trend.values[:, -1]
+            curves[trend_name(measure), algorithm, name, dimension] = trend
+            best[final_rows[algorithm, name, dimension]] = trend.values[:, -1]
         finals[measure] = best
     return finals, curves
 
