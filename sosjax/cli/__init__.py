@@ -19,6 +19,7 @@ from sosjax.cli import (
     run,
     tune,
 )
+from sosjax.cli import overhead
 from sosjax.errors import InputError, StorageError
 from sosjax.version import __version__
 
@@ -53,6 +54,7 @@ app.command()(tune.tune)
 app.command("list")(catalogue.list_)
 app.command()(files.info)
 app.command()(files.merge)
+app.command()(overhead.overhead)
 app.command()(compare.compare)
 app.command()(rank.rank)
 app.command()(bias.bias)

@@ -14,11 +14,7 @@ LOWER, UPPER = np.array([-10.0, 0.0, 2.0]), np.array([10.0, 1.0, 6.0])
 START = np.array([1.0, 0.5, 3.0])
 REAL = ["cga", "cde", "cde-light", "cpso", "cbfo"]
 
-
-@pytest.fixture(autouse=True)
-def _float64():
-    with jax.enable_x64(True):
-        yield
+pytestmark = pytest.mark.usefixtures("float64")
 
 
 def keys(count):

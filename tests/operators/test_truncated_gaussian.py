@@ -12,11 +12,7 @@ from sosjax.operators import TruncatedGaussian
 LOWER, UPPER = -2.0, 6.0
 MEANS = [LOWER, LOWER + 1e-9, -1.9, 0.0, 2.0, 5.0, UPPER]
 
-
-@pytest.fixture(autouse=True)
-def _float64():
-    with jax.enable_x64(True):
-        yield
+pytestmark = pytest.mark.usefixtures("float64")
 
 
 def model_of(means, deviation):

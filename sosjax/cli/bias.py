@@ -1,0 +1,111 @@
+"""`sosjax bias`."""
+
+import sys
+import warnings
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sosjax.cli import options
+from sosjax.errors import InputError
+
+
+class Adjustment(StrEnum):
+    bh = "bh"
+    by = "by"
+    holm = "holm"
+    none = "none"
+
+
+class Kind(StrEnum):
+    bias = "bias"
+    dimensions = "dimensions"
+    drivers = "drivers"
+    effects = "effects"
+
+
+def bias(
+    inputs: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="INPUT...", help="Results files, or CSV or .npy files with a run's final point a row."
+        ),
+    ],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="A folder for the figures and a sortable table.")
+    ] = None,
+    lower: Annotated[
+        str | None,
+        typer.Option(metavar="X[,X...]", help="Lower bound, for inputs that store none. Default: 0."),
+    ] = None,
+    upper: Annotated[str | None, typer.Option(metavar="X[,X...]", help="Upper bound. Default: 1.")] = None,
+    table: Annotated[
+        Kind,
+        typer.Option(
+            help="dimensions: each test. drivers, effects: the bias by parameter, and by its value."
+        ),
+    ] = Kind.bias,
+    sort: Annotated[str | None, typer.Option(help="A column, such as sb or verdict (worst first).")] = None,
+    alpha: options.Alpha = 0.01,
+    adjustment: Annotated[
+        Adjustment, typer.Option(case_sensitive=False, help="How p-values are corrected across dimensions.")
+    ] = Adjustment.bh,
+    paper_scale: Annotated[
+        bool, typer.Option("--paper-scale", help="Divide SB by the largest finite one; strong above 0.158.")
+    ] = False,
+    any_problem: Annotated[
+        bool, typer.Option("--any-problem", help="Accept a pure-noise problem that is not in the bias suite.")
+    ] = False,
+    drawn: Annotated[
+        int, typer.Option(min=0, help="With -o, draw this many configurations, worst first.")
+    ] = 8,
+    algorithms: options.Algorithms = None,
+    problems: options.Problems = None,
+    dimensions: options.Dimensions = None,
+    format: options.Format = options.TableFormat.text,
+) -> None:
+    """Find structural bias: are the final points on f0, a function of pure noise, uniform in the box?"""
+    from sosjax.report import bias as api
+
+    if sort and table != Kind.bias:
+        raise InputError("--sort applies to --table bias only.")
+    with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
+        results = api.read_positions(*inputs, lower=_bound(lower), upper=_bound(upper))
+        results = results.select(
+            algorithms=algorithms or None, problems=problems or None, dimensions=dimensions or None
+        )
+        analysis = api.analyse(
+            results,
+            alpha=alpha,
+            adjustment=adjustment.value,
+            paper_scale=paper_scale,
+            any_problem=any_problem,
+        )
+    cautions = [str(caution.message) for caution in caught]
+    for caution in cautions:
+        warnings.warn(caution, stacklevel=1)
+    others = {
+        Kind.dimensions: api.dimensions_table,
+        Kind.drivers: api.drivers_table,
+        Kind.effects: api.effects_table,
+    }
+    options.print_table(
+        others[table](analysis) if table in others else api.bias_table(analysis, sort=sort), format
+    )
+    if format == options.TableFormat.text:
+        print("", *api.findings(analysis), sep="\n", file=sys.stderr)
+    if output:
+        from sosjax.report.bias_report import write_bias_report
+
+        print(f"Wrote {write_bias_report(analysis, output, drawn=drawn, cautions=cautions)}", file=sys.stderr)
+
+
+def _bound(text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(number) for number in text.split(",")]
+    except ValueError:
+        raise InputError(
+            f"'{text}' is no bound. Give one number, or one per dimension with commas between."
+        ) from None

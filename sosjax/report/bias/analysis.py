@@ -1,0 +1,180 @@
+"""Testing every configuration's final positions for uniformity, once, for all tables and figures."""
+
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+import sosstats
+from sosjax.errors import InputError, suggest
+from sosjax.results.model import ProblemInfo, Results
+
+_NUMBERS_AT_ONCE = 500_000
+PER_DIMENSION = ("statistic", "p_value", "adjusted_p_value", "rejected")
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """One configuration on one problem. `x` is scaled to the unit box; `tests` are per dimension."""
+
+    algorithm: str
+    problem: ProblemInfo
+    x: np.ndarray
+    fitness: np.ndarray
+    infeasible_share: np.ndarray
+    tests: dict[str, np.ndarray]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """`frame` has a row of verdicts for each of `cases`."""
+
+    results: Results
+    cases: list[Case]
+    frame: pd.DataFrame
+    alpha: float
+    adjustment: str
+    paper_scale: bool
+
+    @cached_property
+    def settings(self) -> pd.DataFrame:
+        """For each row of `frame`, the parameters that vary; missing where one has no effect."""
+        settings = self.results.configurations().reindex(self.frame["algorithm"]).reset_index(drop=True)
+        return settings.loc[:, [settings[name].nunique() > 1 for name in settings]]
+
+    @cached_property
+    def problems(self) -> list[ProblemInfo]:
+        return list({id(case.problem): case.problem for case in self.cases}.values())
+
+    def name_of(self, case: Case) -> str:
+        return case.algorithm if len(self.problems) == 1 else f"{case.algorithm} on {case.problem}"
+
+    def find(self, algorithm: str | None, problem: str | None, dimension: int | None) -> int:
+        """The row of this configuration; what leaves no choice may be None."""
+        labels = self.results.algorithms
+        if algorithm not in labels and (algorithm is not None or len(labels) > 1):
+            raise InputError(f"Name one of the configurations. {suggest(algorithm or '', labels)}")
+        wanted = self.results.problem(problem, dimension)
+        for row, case in enumerate(self.cases):
+            if algorithm in (None, case.algorithm) and case.problem is wanted:
+                return row
+        raise InputError(f"'{algorithm}' has too few runs on {wanted}.")
+
+    def __repr__(self) -> str:
+        return f"<Analysis of structural bias: {self.frame['verdict'].value_counts().to_dict()}>"
+
+
+def analyse(
+    results: Results,
+    *,
+    alpha: float = 0.01,
+    adjustment: str = "bh",
+    paper_scale: bool = False,
+    any_problem: bool = False,
+) -> Analysis:
+    """Test the final positions of each configuration on each bias function.
+
+    `adjustment` corrects p-values across dimensions: "bh", "by", "holm" or "none". `paper_scale` divides
+    SB by the sweep's largest finite one, and calls it strong above 0.158. `any_problem` accepts problems
+    outside the `bias` suite: the answer means something only if their values are pure noise.
+    """
+    results = results if any_problem else _on_bias_functions(results)
+    batches = _batches(results)
+    found: dict[int, tuple[Case, dict[str, object]]] = {}
+    for batch in batches:
+        x = np.stack([case.x for case in batch.values()])
+        strength = sosstats.structural_bias(x, alpha=alpha, adjustment=adjustment)
+        kind = sosstats.bias_kind(x, alpha=alpha)
+        for i, (row, case) in enumerate(batch.items()):
+            case.tests.update({name: getattr(strength, name)[i] for name in PER_DIMENSION})
+            found[row] = (
+                case,
+                {
+                    "algorithm": case.algorithm,
+                    "sb": strength.sb[i],
+                    "rejected_dimensions": strength.rejected_dimensions[i],
+                    "verdict": str(strength.verdict[i]),
+                    "kind": str(kind.kind[i]),
+                    "kind_p_value": kind.p_value[i],
+                    "infeasible_share": case.infeasible_share.mean(),
+                    "problem": case.problem.name,
+                    "dimension": case.problem.dimension,
+                    "runs": len(case.x),
+                },
+            )
+    cases, rows = zip(*(found[row] for row in sorted(found)), strict=True)
+    frame = pd.DataFrame(rows)
+    if paper_scale:
+        frame["raw_sb"] = frame["sb"]
+        frame["sb"], frame["verdict"] = sosstats.normalise_bias(frame["sb"].to_numpy())
+    return Analysis(results, list(cases), frame, alpha, adjustment, paper_scale)
+
+
+def _on_bias_functions(results: Results) -> Results:
+    kept = [problem for problem in results.problems if problem.name.startswith("bias/")]
+    others = ", ".join(list(dict.fromkeys(p.name for p in results.problems if p not in kept))[:3])
+    if not kept:
+        raise InputError(
+            f"These results are from {others}, not from a bias function. On a real objective final points "
+            "gather at its optima, which says nothing of structural bias. Run the study with "
+            'suite = "bias", functions = ["f0"]; or, if your problem is pure noise, use --any-problem.'
+        )
+    if not others:
+        return results
+    warnings.warn(f"Problems that are not bias functions are left out, such as {others}.", stacklevel=3)
+    return results.on(kept)
+
+
+def _batches(results: Results) -> list[dict[int, Case]]:
+    """Cases of one shape, a moderate number at a time, under their row in the results' order."""
+    runs = results.final(parameters=False)
+    groups = runs.groupby(["problem", "dimension", "algorithm"], observed=True, sort=False).indices
+    blank = np.full(len(runs), np.nan)
+    number, fitness, infeasible = (
+        runs[name].to_numpy(float) if name in runs else blank
+        for name in ("run", "fitness", "infeasible_share")
+    )
+    by_shape: dict[tuple[int, ...], list[dict[int, Case]]] = {}
+    lone, count = [], 0
+    for problem in results.problems:
+        if problem.lower is None:
+            warnings.warn(f"No bounds are given for {problem}, so they are taken as [0, 1].", stacklevel=3)
+        for label in results.algorithms:
+            rows = groups.get((problem.name, problem.dimension, label), [])
+            if len(rows) < 2:
+                lone += [label] * len(rows)
+                continue
+            points = results.positions(label, problem.name, problem.dimension)
+            rows = rows[np.argsort(number[rows])]
+            x = _in_unit_box(points.values[np.argsort(points.runs)], label, problem)
+            batches = by_shape.setdefault(x.shape, [{}])
+            if len(batches[-1]) * x.size >= _NUMBERS_AT_ONCE:
+                batches.append({})
+            batches[-1][count] = Case(label, problem, x, fitness[rows], infeasible[rows], {})
+            count += 1
+    if not count:
+        raise InputError(
+            "Structural bias needs the final positions of several runs, a row each; 50 is usual."
+        )
+    if lone:
+        warnings.warn(f"Configurations with only one run are left out, such as '{lone[0]}'.", stacklevel=3)
+    return [batch for batches in by_shape.values() for batch in batches]
+
+
+def _in_unit_box(x: np.ndarray, label: str, problem: ProblemInfo) -> np.ndarray:
+    lower = np.zeros(x.shape[1]) if problem.lower is None else np.asarray(problem.lower, float)
+    upper = np.ones(x.shape[1]) if problem.upper is None else np.asarray(problem.upper, float)
+    if not (np.isfinite(upper - lower) & (lower < upper)).all():
+        raise InputError("Bounds must be finite, and each upper bound above its lower bound.")
+    if not (inside := (x >= lower) & (x <= upper)).all():
+        run, i = np.argwhere(~inside)[0]
+        place = f"Coordinate {i + 1} of point {run + 1} of '{label}'"
+        if np.isnan(x[run, i]):
+            raise InputError(f"{place} is missing. Every run needs a whole final position.")
+        raise InputError(
+            f"{place} is {x[run, i]}, outside the bounds [{lower[i]:g}, {upper[i]:g}] (outside in all: "
+            f"{(~inside).sum():,} of {x.size:,}). Give the box that was searched, with --lower and --upper."
+        )
+    return (x - lower) / (upper - lower)

@@ -1,0 +1,64 @@
+"""Which parameters of a sweep drive the bias."""
+
+import numpy as np
+import pandas as pd
+
+from sosjax.errors import InputError
+from sosjax.report.bias.analysis import Analysis
+from sosjax.report.table import Table
+from sosjax.report.tuning import importance_table
+from sosjax.results.model import ProblemInfo, Results
+
+_MOST_LEVELS = 12
+
+
+def drivers_table(analysis: Analysis) -> Table:
+    """Each parameter's share of the variance in the configurations' ranks by SB, largest first."""
+    _require_parameters(analysis)
+    # Ranks keep an infinite SB in its place. As the errors of a grid, they can be split as tuning does.
+    ranks = analysis.frame["sb"].rank().groupby(analysis.frame["algorithm"], sort=False).mean()
+    runs = ranks.rename("error").reset_index().assign(problem="sb", dimension=1, run=0, evaluations=0)
+    grid = Results(runs.assign(fitness=runs["error"]), [ProblemInfo("sb", 1)], analysis.results.parameters)
+    caption = (
+        "Shares of the variance between configurations, ranked by SB. The main effect is what a parameter "
+        "explains alone (p: one-way F test). The total effect adds its interactions and the tests' noise."
+    )
+    return Table(importance_table(grid).data, "What drives the bias", caption)
+
+
+def effects_table(analysis: Analysis) -> Table:
+    """At each value of each parameter, the share of configurations with any bias and with strong bias."""
+    _require_parameters(analysis)
+    verdict = analysis.frame["verdict"]
+    frame = analysis.frame.assign(biased=verdict != "none", strong=verdict == "strong")
+    parts = {
+        name: frame.groupby(levels(analysis.settings[name]).rename("value"), observed=True)
+        .agg(
+            configurations=("biased", "size"),
+            biased_share=("biased", "mean"),
+            strong_share=("strong", "mean"),
+            infeasible_share=("infeasible_share", "mean"),
+        )
+        .rename(index=str)
+        for name in analysis.settings
+    }
+    caption = "Over all configurations with this value: how many are biased, and their infeasible candidates."
+    return Table(
+        pd.concat(parts, names=["parameter"]).reset_index(), "Bias by parameter value", caption, keys=2
+    )
+
+
+def levels(values: pd.Series) -> pd.Series:
+    """A parameter's values as ordered labels; many numbers are put in bins."""
+    if values.dtype.kind not in "iuf":
+        labels = values.map(str, na_action="ignore")
+        return labels.astype(pd.CategoricalDtype(labels.dropna().unique()))
+    if values.nunique() > _MOST_LEVELS:
+        return pd.qcut(values, _MOST_LEVELS, duplicates="drop")
+    labels = values.map("{:.10g}".format, na_action="ignore")
+    return labels.astype(pd.CategoricalDtype(labels.iloc[np.argsort(values.to_numpy())].dropna().unique()))
+
+
+def _require_parameters(analysis: Analysis) -> None:
+    if analysis.settings.columns.empty:
+        raise InputError("No parameter varies here. Use the results file of a study that sweeps some.")

@@ -1,0 +1,163 @@
+"""Figures of final positions, of bias under each correction, and of infeasible candidates."""
+
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from sosjax.errors import InputError, suggest
+from sosjax.report.bias.analysis import Analysis
+from sosjax.report.bias.drivers import levels
+from sosjax.report.plots.style import COLOUR_MAP, Plot, axes, colour, literal
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_ROWS = 40
+_VERDICT_COLOURS = {"none": "#F2F2F2", "mild": "#FDD49E", "strong": "#B30000"}
+_MOST_VECTOR_MARKERS = 5000
+
+
+def plot_positions(
+    analysis: Analysis,
+    algorithm: str | None = None,
+    problem: str | None = None,
+    dimension: int | None = None,
+    *,
+    ax: "Axes | None" = None,
+) -> Plot:
+    """Each run's final point in parallel coordinates, coloured by its fitness. Triangles mark rejections."""
+    from matplotlib.ticker import MaxNLocator
+
+    index = analysis.find(algorithm, problem, dimension)
+    case, row = analysis.cases[index], analysis.frame.iloc[index]
+    run, coordinate = np.indices(case.x.shape).reshape(2, -1)
+    data = pd.DataFrame(
+        {"run": run, "coordinate": coordinate + 1, "position": case.x.ravel(), "fitness": case.fitness[run]}
+    )
+    ax = axes(ax, size=(6.4, 3.6))
+    coloured = bool(np.isfinite(case.fitness).all())
+    marks = ax.scatter(
+        data["coordinate"],
+        data["position"],
+        s=22,
+        c=data["fitness"] if coloured else colour(0),
+        cmap=COLOUR_MAP if coloured else None,
+        marker="+",
+        linewidths=0.8,
+        rasterized=len(data) > _MOST_VECTOR_MARKERS,
+    )
+    if coloured:
+        ax.figure.colorbar(marks, ax=ax, label="final fitness")
+    rejected = np.flatnonzero(case.tests["rejected"]) + 1
+    ax.plot(rejected, np.full(len(rejected), 1.05), "v", color=_VERDICT_COLOURS["strong"], markersize=4)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.set(xlim=(0.3, case.x.shape[1] + 0.7), ylim=(-0.03, 1.08))
+    ax.set(xlabel="dimension", ylabel="position, from lower to upper bound")
+    verdict = f"bias: {row['verdict']} (SB = {row['sb']:.3g}); kind: {row['kind']}"
+    ax.set_title(f"{literal(analysis.name_of(case), longest=72)}\n{verdict}", fontsize=9)
+    return Plot(ax, data)
+
+
+def plot_corrections(analysis: Analysis, *, of: str = "sb", ax: "Axes | None" = None) -> Plot:
+    """A heat map of "sb" or "infeasible_share", with a row per configuration and a column per correction.
+
+    Beyond 40 rows, those that differ only in numbers are joined, and show their share of biased ones.
+    """
+    from matplotlib.colors import ListedColormap
+
+    if of not in ("sb", "infeasible_share"):
+        raise InputError(f"A heat map cannot show '{of}'. {suggest(of, ['sb', 'infeasible_share'])}")
+    frame = analysis.frame.assign(
+        correction=_corrections(analysis), configuration=_without_correction(analysis)
+    )
+    frame = frame.assign(biased_share=frame["verdict"] != "none").dropna(subset="correction")
+    if frame["configuration"].nunique() > MOST_ROWS:
+        frame["configuration"] = frame["configuration"].str.replace(r" \S+=[-+.\de]+(?= |$)", "", regex=True)
+    cells = frame.groupby(["configuration", "correction"], sort=False)
+    of = "biased_share" if of == "sb" and cells.size().max() > 1 else of
+    order = {"index": frame["configuration"].unique(), "columns": frame["correction"].unique()}
+    grid = cells[of].mean().unstack().reindex(**order)
+    ax = axes(ax, size=(6.4, 1.1 + 0.23 * min(len(grid), MOST_ROWS)))
+    style = {"edgecolors": "white", "linewidth": 0.5 * (len(grid) <= MOST_ROWS), "vmin": 0, "vmax": 1}
+    if of == "sb":
+        shade = cells["verdict"].first().map({"none": 0, "mild": 0.5, "strong": 1}).unstack().reindex(**order)
+        mesh = ax.pcolormesh(
+            shade.to_numpy(float), cmap=ListedColormap([*_VERDICT_COLOURS.values()]), **style
+        )
+        bar = ax.figure.colorbar(mesh, ax=ax, label="verdict (the numbers are SB)")
+        bar.set_ticks([1 / 6, 1 / 2, 5 / 6], labels=list(_VERDICT_COLOURS))
+    else:
+        shade = grid
+        mesh = ax.pcolormesh(shade.to_numpy(float), cmap="OrRd", **style)
+        meaning = (
+            "configurations that are biased" if of == "biased_share" else "candidates that are infeasible"
+        )
+        ax.figure.colorbar(
+            mesh, ax=ax, label=f"share of {meaning}" if len(grid) > 8 else of.replace("_", " ")
+        )
+    _label_cells(ax, grid, shade)
+    return Plot(ax, cells[of].mean().reset_index())
+
+
+def plot_infeasibility(analysis: Analysis, by: str | None = None, *, ax: "Axes | None" = None) -> Plot:
+    """Box plots of the runs' shares of infeasible candidates, by configuration or by one parameter."""
+    if analysis.frame["infeasible_share"].isna().all():
+        raise InputError("These results do not count infeasible candidates; those of `sosjax run` do.")
+    if by is not None and by not in analysis.settings:
+        raise InputError(f"'{by}' does not vary here. {suggest(by, analysis.settings)}")
+    if by is None and len(analysis.cases) > MOST_ROWS:
+        raise InputError(
+            f"Too many configurations for a box each; name a parameter. {suggest('', analysis.settings)}"
+        )
+    groups = levels(analysis.settings[by] if by else pd.Series(map(analysis.name_of, analysis.cases)))
+    shares = pd.Series(np.concatenate([case.infeasible_share for case in analysis.cases]))
+    by_group = shares.groupby(groups.repeat(analysis.frame["runs"]).array, observed=True)
+    ends = {"whislo": 0, "q1": 0.25, "med": 0.5, "q3": 0.75, "whishi": 1}
+    boxes = by_group.quantile(np.array([*ends.values()])).unstack().dropna().set_axis(list(ends), axis=1)
+    ax = axes(ax, size=(4.2 if by else 6.4, 3.2 if by else 1.1 + 0.23 * len(boxes)))
+    ax.bxp(
+        boxes.to_dict("records"),
+        orientation="horizontal",
+        showfliers=False,
+        widths=0.6,
+        patch_artist=True,
+        boxprops={"facecolor": colour(5), "linewidth": 0.8},
+        medianprops={"color": colour(1), "linewidth": 2},
+    )
+    ax.set_yticks(np.arange(len(boxes)) + 1, [literal(name, longest=44) for name in boxes.index], fontsize=8)
+    ax.set(
+        xlim=(-0.02, 1.02), xlabel="share of a run's candidates that are infeasible", ylabel=literal(by or "")
+    )
+    ax.invert_yaxis()
+    data = boxes.set_axis(["least", "lower_quartile", "median", "upper_quartile", "most"], axis=1)
+    return Plot(ax, data.rename(index=str).rename_axis(by or "algorithm").reset_index())
+
+
+def _corrections(analysis: Analysis) -> list[str | None]:
+    found = [analysis.results.parameters.get(case.algorithm, {}).get("correction") for case in analysis.cases]
+    if not any(found):
+        raise InputError("These results name no corrections; those of `sosjax run` do.")
+    return found
+
+
+def _without_correction(analysis: Analysis) -> list[str]:
+    return [re.sub(r" correction=\S+", "", analysis.name_of(case)) for case in analysis.cases]
+
+
+def _label_cells(ax: "Axes", grid: pd.DataFrame, shade: pd.DataFrame) -> None:
+    step = -(-len(grid) // MOST_ROWS)
+    names = [literal(name, longest=44) for name in grid.index[::step]]
+    ax.set_yticks(np.arange(len(grid))[::step] + 0.5, names, fontsize=8)
+    ax.set_xticks(
+        np.arange(grid.shape[1]) + 0.5, map(literal, grid.columns), fontsize=8, rotation=30, ha="right"
+    )
+    ax.invert_yaxis()
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    for (row, column), value in np.ndenumerate(grid.to_numpy(float) if step == 1 else []):
+        if not np.isnan(value):
+            text = "∞" if np.isinf(value) else f"{value:.{2 if value < 10 else 1}f}"
+            ink = "white" if shade.iat[row, column] > 0.65 else "black"
+            ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", fontsize=7, color=ink)

@@ -1,0 +1,84 @@
+"""A bias analysis in plain sentences."""
+
+from sosjax.report.bias.analysis import Analysis
+from sosjax.report.bias.drivers import drivers_table, effects_table
+from sosjax.report.bias.tables import most_biased_first, span
+
+_USUAL_RUNS = 30
+_FEWEST_IN_A_SWEEP = 10
+_MOST_DRIVERS = 3
+_KINDS = {
+    "centre": "a pull to the centre",
+    "bounds": "a pull to the bounds",
+    "clusters": "clusters",
+    "gaps": "gaps",
+    "correlation": "correlated coordinates",
+}
+
+
+def findings(analysis: Analysis) -> list[str]:
+    """How many configurations are biased, the worst, the kinds of bias, and what drives it."""
+    frame = analysis.frame
+    sentences = [_about_one(analysis, 0)] if len(frame) == 1 else _about_many(analysis)
+    if frame["runs"].min() < _USUAL_RUNS:
+        sentences.append(f"With {span(frame['runs'])} runs the tests can miss a bias; 50 or more are usual.")
+    return sentences
+
+
+def is_sweep(analysis: Analysis) -> bool:
+    """Whether there are enough configurations, differing in both parameters and bias, to relate the two."""
+    enough = analysis.frame["algorithm"].nunique() >= _FEWEST_IN_A_SWEEP
+    return enough and not analysis.settings.columns.empty and analysis.frame["sb"].nunique() > 1
+
+
+def _about_one(analysis: Analysis, index: int) -> str:
+    row, name = analysis.frame.iloc[index], analysis.name_of(analysis.cases[index])
+    kind = _KINDS.get(row["kind"])
+    if row["verdict"] == "none":
+        rest = f", but tests over all dimensions find {kind} (p = {row['kind_p_value']:.2g})" if kind else ""
+        return f"No dimension of {name} differs significantly from uniform{rest}."
+    return (
+        f"{name} has a {row['verdict']} structural bias{f', with {kind}' if kind else ''}: "
+        f"SB = {row['sb']:.3g}, and {row['rejected_dimensions']} of {row['dimension']} dimensions rejected."
+    )
+
+
+def _about_many(analysis: Analysis) -> list[str]:
+    frame = analysis.frame
+    strong, mild, none = ((frame["verdict"] == verdict).sum() for verdict in ("strong", "mild", "none"))
+    things = "configurations" if len(analysis.problems) == 1 else "pairs of configuration and problem"
+    chance = (
+        analysis.alpha
+        if analysis.adjustment != "none"
+        else 1 - (1 - analysis.alpha) ** frame["dimension"].mean()
+    )
+    sentences = [
+        f"Of {len(frame):,} {things}, structural bias is strong in {strong:,}, mild in {mild:,} and not "
+        f"found in {none:,}. Chance alone flags about {100 * chance:.2g}% of unbiased ones."
+    ]
+    if strong + mild:
+        sentences.append(f"The most biased: {_about_one(analysis, most_biased_first(analysis)[0])}")
+    named = frame[frame["kind"] != "none"]
+    if len(named):
+        kinds = ", ".join(
+            f"{_KINDS[str(kind)]} in {count:,}" for kind, count in named["kind"].value_counts().items()
+        )
+        unseen = (named["verdict"] == "none").sum()
+        rest = f" In {unseen:,} of these, no single dimension is rejected." if unseen else ""
+        sentences.append(f"Tests over all dimensions find {kinds}.{rest}")
+    return sentences + (_drivers(analysis) if is_sweep(analysis) else [])
+
+
+def _drivers(analysis: Analysis) -> list[str]:
+    drivers, effects = drivers_table(analysis).data, effects_table(analysis).data
+    significant = drivers[drivers["p_value"] <= analysis.alpha / len(drivers)]
+    sentences = []
+    for name, share in significant[["parameter", "main_effect"]].head(_MOST_DRIVERS).to_numpy():
+        values = effects[effects["parameter"] == name].sort_values(["biased_share", "strong_share"])
+        least, most = values.iloc[0], values.iloc[-1]
+        sentences.append(
+            f"{'The algorithm' if name == 'name' else f'The parameter {name}'} explains {share:.0%} of the "
+            f"variation in bias: {most['biased_share']:.0%} of configurations are biased with "
+            f"{most['value']}, and {least['biased_share']:.0%} with {least['value']}."
+        )
+    return sentences or ["No single parameter explains a significant share of the bias."]
