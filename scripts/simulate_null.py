@@ -115,7 +115,7 @@ def show(title, seed, columns):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3000)
-    parser.add_argument("--bootstrap-repeats", type=int, default=1000)
+    parser.add_argument("--bootstrap-repeats", type=int, default=400)
     parser.add_argument("--only", choices=["two", "several", "schemes", "parameters", "procedures"])
     parser.add_argument("--seed", type=int, default=1)
     given = parser.parse_args()

@@ -23,7 +23,7 @@ def refuse_cells(bad: np.ndarray, name: str, complaint: str) -> None:
 
 def numbers(values: ArrayLike, name: str, *, finite: bool = False) -> np.ndarray:
     """`values` as float64, with no missing cell."""
-    if np.ma.is_masked(values):
+    if isinstance(values, np.ma.MaskedArray):
         refuse_cells(np.ma.getmaskarray(values), name, "is masked. Fill it in, or leave it out yourself.")
     try:
         array = np.asarray(values, dtype=float)

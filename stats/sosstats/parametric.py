@@ -62,7 +62,8 @@ def t_test(
     shift = _mean(first) - _mean(second)
     degrees: np.ndarray | int
     if paired:
-        method, degrees, variance = "paired-t", n - 1, _variance(checks.differences(first, second)) / n
+        gaps = checks.differences(first, second)
+        method, degrees, shift, variance = "paired-t", n - 1, _mean(gaps), _variance(gaps) / n
     elif equal_variance:
         method, degrees = "t", n + m - 2
         variance = ((n - 1) * _variance(first) + (m - 1) * _variance(second)) / degrees * (1 / n + 1 / m)

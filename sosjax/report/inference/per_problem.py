@@ -111,7 +111,7 @@ def _assumptions(samples: Samples, title: str, basis: str, alpha: float) -> Tabl
     normality = samples.summarise(lambda runs, axis: sosstats.shapiro_wilk(runs).p_value).ravel()
     spread = np.full(samples.counts.shape, np.nan)
     if len(samples.algorithms) > 1:
-        for i in np.flatnonzero(~np.isinf(samples.values).any(axis=(1, 2))):
+        for i in np.flatnonzero(~np.isinf(samples.values).any(axis=(1, 2))).tolist():
             spread[i] = sosstats.levene(*_groups(samples, i)).p_value
     data = pd.DataFrame(
         {
@@ -119,7 +119,7 @@ def _assumptions(samples: Samples, title: str, basis: str, alpha: float) -> Tabl
             "normality_p": normality,
             "normal": ~common.rejected(normality, alpha),
             "variance_p": spread.ravel(),
-            "equal_variances": np.where(np.isnan(spread), None, spread > alpha).ravel(),
+            "equal_variances": [None if np.isnan(p) else bool(p > alpha) for p in spread.ravel()],
         }
     )
     note = (

@@ -1,6 +1,6 @@
 """Shilane's four summary plots, confidence curves and the posterior simplex."""
 
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -26,7 +26,7 @@ _BOOTSTRAP_PLOTS = {
 }
 # The corners where the reference is better, the two are equivalent, and the other is better.
 _CORNERS = np.array([[0, 0], [0.5, 3**0.5 / 2], [1, 0]])
-_GUIDE = {"color": "0.45", "linewidth": 0.8, "linestyle": "--"}
+_GUIDE: dict[str, Any] = {"color": "0.45", "linewidth": 0.8, "linestyle": "--"}
 
 
 def plot_bootstrap(
