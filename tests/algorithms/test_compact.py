@@ -161,9 +161,9 @@ def test_sampled_bacteria_follow_the_model():
 def test_cbfo_shortens_its_step_on_slow_progress_and_restores_it_on_none():
     algorithm = algorithms.get("cbfo", population=2, period=1, swims=0, precision=0.5)
     generations = [4, 1, 0.9, 2]  # gains of 20%, 75%, 10% and none
-    states = history(algorithm, started(algorithm), np.repeat(generations, 4))[1]
-    np.testing.assert_allclose(states.schedule.step[3::4], [0.025, 0.025, 0.0125, 0.05])
-    np.testing.assert_allclose(states.schedule.precision[3::4], [0.25, 0.25, 0.125, 0.5])
+    states = history(algorithm, started(algorithm, fitness=None), [5, *np.repeat(generations, 4)])[1]
+    np.testing.assert_allclose(states.schedule.step[4::4], [0.025, 0.025, 0.0125, 0.05])
+    np.testing.assert_allclose(states.schedule.precision[4::4], [0.25, 0.25, 0.125, 0.5])
 
 
 def test_binary_cga_samples_an_even_grid_and_moves_the_bits_that_differ():

@@ -86,6 +86,9 @@ class CBFO(RealCompact):
         done = stopped | (moves > self.swims)
         evaluations = jnp.where(done | ~state.elite.evaluated, 0, moves + 1)
         contests = jnp.where(stopped, jnp.maximum(self.swims - moves + 1, 1), 1)
+        # The first period's gain is measured from the first elite.
+        last_fitness = jnp.where(state.elite.evaluated, state.schedule.last_fitness, fitness[0])
+        state = state._replace(schedule=state.schedule._replace(last_fitness=last_fitness))
         state = self.compete(state, x[0], fitness[0], contests)
         finished = state.finished + done
 
