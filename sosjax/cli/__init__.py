@@ -14,12 +14,12 @@ from sosjax.cli import (
     files,
     inference,
     inference_quantiles,
+    overhead,
     rank,
     report,
     run,
     tune,
 )
-from sosjax.cli import overhead
 from sosjax.errors import InputError, StorageError
 from sosjax.version import __version__
 

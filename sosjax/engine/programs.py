@@ -66,22 +66,22 @@ def compiled(job: Job, lanes: int, device: Any) -> tuple[Any, float]:
         signature = cache.known_code_signature(identity)
         program = cache.fetch(signature, device) if signature else None
         if program is None:
-            program = _compile(function, shapes, device)
+            program = compile_function(function, shapes, device)
             if signature:
                 cache.keep(signature, device, program)
         slot.program = program
         return program, time.perf_counter() - started
 
 
-def _compile(function: Callable[..., Any], shapes: list[jax.ShapeDtypeStruct], device: Any) -> Any:
+def compile_function(function: Callable[..., Any], shapes: list[jax.ShapeDtypeStruct], device: Any) -> Any:
     placed = jax.sharding.SingleDeviceSharding(device)
     # Without "highest", a GPU multiplies float32 matrices with a 10-bit mantissa.
     with jax.enable_x64(True), jax.default_matmul_precision("highest"):
         lowered = jax.jit(function, in_shardings=placed, out_shardings=placed).lower(*shapes)
-        return compile_for_cpu(lowered) if device.platform == "cpu" else lowered.compile()
+        return _compile_for_cpu(lowered) if device.platform == "cpu" else lowered.compile()
 
 
-def compile_for_cpu(lowered: Any) -> Any:
+def _compile_for_cpu(lowered: Any) -> Any:
     options = dict(CPU_OPTIONS)
     while True:
         try:
