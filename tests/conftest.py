@@ -1,9 +1,13 @@
+import os
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 
 REFERENCE = Path(__file__).parents[2] / "shared" / "reference"
+
+# Workers and subprocesses share compiled programs, and the user's own cache is left alone.
+os.environ.setdefault("SOSJAX_CACHE", str(Path(__file__).parents[1] / ".pytest_cache" / "programs"))
 
 
 class Outcome(NamedTuple):
@@ -31,3 +35,12 @@ def cli(capsys):
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def float64():
+    """Double precision, as in the engine, for tests that call its parts directly."""
+    import jax
+
+    with jax.enable_x64(True):
+        yield

@@ -111,14 +111,16 @@ def algorithm_class(name: str) -> type[Algorithm]:
         return import_module("sosjax.algorithms.evosax").Evosax
     if name in _plugins():
         return _plugin(_plugins()[name])
-    raise InputError(f"Unknown algorithm '{name}'. {suggest(name, names())}")
+    raise InputError(f"Unknown algorithm name '{name}'. {suggest(name, names())}")
 
 
 def _plugin(entry: EntryPoint) -> type[Algorithm]:
     try:
         cls = entry.load()
     except Exception as error:
-        raise InputError(f"The algorithm '{entry.name}' failed to load from {entry.value}: {error}") from error
+        raise InputError(
+            f"The algorithm '{entry.name}' failed to load from {entry.value}: {error}"
+        ) from error
     if not (isinstance(cls, type) and issubclass(cls, Algorithm)):
         raise InputError(f"The entry point '{entry.name}' ({entry.value}) must be a sosjax.Algorithm class.")
     return cls

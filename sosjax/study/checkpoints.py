@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from sosjax.errors import InputError, suggest
+from sosjax.results import cec_schedule
 from sosjax.study import limits
 
-_CEC_PERCENT = (1, 2, 3, 5, 10, 20, 30, 40, 50, 60, 70, 80, 90, 100)
 _NAMED = ("log", "cec", "cec2017", "cec2022")
 _DEFAULT_LOG_COUNT = 100
 
@@ -48,6 +48,5 @@ def _named(name: str, budget: int, dimension: int) -> list[int]:
     if name == "log":
         return _logarithmic(_DEFAULT_LOG_COUNT, budget)
     if name == "cec2022":
-        # The nudge keeps an exact product, such as 10^-3 x 200,000, from rounding down.
-        return [int(dimension ** (k / 5 - 3) * budget * (1 + 1e-12)) for k in range(16)]
-    return [budget * percent // 100 for percent in _CEC_PERCENT]
+        return cec_schedule.at_2022(dimension, budget).tolist()
+    return cec_schedule.at_percentages(cec_schedule.PERCENT_2017, budget).tolist()

@@ -1,0 +1,138 @@
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+import pytest
+
+import sosbench
+import sosjax
+from sosjax.engine import cache, chunks, programs, tiling
+from sosjax.engine.job import Goal, Tile, prepare
+from sosjax.engine.seeds import run_seeds
+from tests.studies import DE, assert_same_runs, small
+
+TRACES = []
+
+
+def counted_sphere(data, x, key):
+    TRACES.append(x.shape)
+    return ((x - data) ** 2).sum(-1)
+
+
+def shifted(name, shift):
+    return sosbench.Problem(
+        name=name, dimension=3, lower=-1, upper=1, kernel=counted_sphere, data=np.float64(shift)
+    )
+
+
+def test_a_grid_over_numbers_strategies_corrections_and_data_is_one_trace_and_changes_no_run():
+    grid = DE | {
+        "cr": [0.1, 0.9],
+        "mutation": ["rand/1", "best/2"],
+        "crossover": ["bin", "exp"],
+        "correction": ["toroidal", "cotn"],
+    }
+    problems = [shifted("a", 0.1), shifted("b", 0.7)]
+    TRACES.clear()
+    runs = sosjax.run(small(algorithms=[grid], problems=problems)).final()
+    assert len(TRACES) == 1
+    assert runs.fitness.nunique() == len(runs) == 32 * 2 * 6
+
+    one = {"f": 0.8, "cr": 0.1, "mutation": "best/2", "crossover": "exp", "correction": "cotn"}
+    alone = sosjax.run(small(algorithms=[DE | one], problems=problems[1:], runs=4)).final()
+    among = runs[(runs[list(one)] == list(one.values())).all(axis=1) & (runs.problem == "b") & (runs.run < 4)]
+    assert alone.fitness.tolist() == among.fitness.tolist()
+
+
+def test_a_cached_program_is_not_compiled_again_and_a_damaged_one_is(tmp_path, monkeypatch):
+    monkeypatch.setenv("SOSJAX_CACHE", str(tmp_path / "cache"))
+    compilations, compile_function = [], programs.compile_function
+    monkeypatch.setattr(
+        programs, "compile_function", lambda *a: compilations.append(1) or compile_function(*a)
+    )
+
+    def run_afresh(name):
+        programs._slot.cache_clear()
+        sosjax.run(small(), tmp_path / name)
+        return len(compilations)
+
+    assert (run_afresh("cold.h5"), run_afresh("warm.h5")) == (1, 1)
+    (entry,) = (tmp_path / "cache").iterdir()
+    entry.write_bytes(entry.read_bytes()[:-9])
+    assert run_afresh("mended.h5") == 2
+    assert_same_runs(tmp_path / "cold.h5", tmp_path / "warm.h5")
+
+
+def test_code_from_outside_the_project_is_never_cached():
+    assert cache.known_code_signature(sosbench.get("cec2014", 1, 10).kernel) is not None
+    assert cache.known_code_signature((counted_sphere,)) is None
+
+
+def test_our_compiler_options_keep_elementary_functions_exact(float64):
+    names = ("arctan", "arcsin", "tan", "sin", "cos", "tanh", "exp", "expm1", "log", "log1p", "sqrt", "cbrt")
+    x = np.linspace(0.01, 0.99, 512)
+    program = programs.compile_function(
+        lambda x: [getattr(jnp, name)(x) for name in names],
+        [jax.ShapeDtypeStruct(x.shape, x.dtype)],
+        jax.devices()[0],
+    )
+    np.testing.assert_allclose(program(x), [getattr(np, name)(x) for name in names], rtol=1e-13)
+
+
+def sphere_chunk(runs, lanes):
+    algorithm = sosjax.algorithms.get("de", population=10).canonical()
+    job = prepare(algorithm, "toroidal", Goal(sosbench.get("classic", "sphere", 3), np.array([100])))
+    return chunks.Chunk(
+        job, Tile([algorithm] * runs, run_seeds(0, "p", 3, [("c", r) for r in range(runs)])), lanes
+    )
+
+
+def test_tiles_shrink_to_the_memory_analysis_and_again_on_running_out(monkeypatch):
+    """A processor stands in for a small accelerator: it reports a limit, and fails above 4 lanes."""
+    device, compiled, excess, tried = jax.devices()[0], programs.compiled, tiling.memory_excess, []
+    use = compiled(sphere_chunk(9, 4).job, 4, device)[0].memory_analysis()
+    needed = use.temp_size_in_bytes + use.argument_size_in_bytes + use.output_size_in_bytes
+    small_device = SimpleNamespace(memory_stats=lambda: {"bytes_limit": 2.5 * 2.2 * needed})
+
+    def failing_when_wide(job, lanes, device):
+        tried.append(lanes)
+        if lanes == 8:
+            raise jax.errors.JaxRuntimeError("RESOURCE_EXHAUSTED: Out of memory")
+        return compiled(job, lanes, device)
+
+    monkeypatch.setattr(programs, "compiled", failing_when_wide)
+    monkeypatch.setattr(tiling, "memory_excess", lambda program, _: excess(program, small_device))
+    computed = chunks.compute(sphere_chunk(9, 64), device)
+    assert tried == [64, 8, 4]
+    assert computed.values["tile"].tolist() == [4] * 9
+    np.testing.assert_equal(computed.values, chunks.compute(sphere_chunk(9, 4), device).values)
+
+
+def test_an_accelerator_tile_is_as_wide_as_the_runs():
+    job = sphere_chunk(1, 1).job
+    assert [tiling.accelerator_lanes(job, runs) for runs in (1, 50, 64, 72_000)] == [1, 64, 64, 131_072]
+
+
+def test_float32_and_threefry_are_used_and_recorded(tmp_path):
+    results = sosjax.run(small(precision="float32", rng="threefry", budget=3000))
+    fitness = results.final().fitness
+    assert (fitness.astype("float32") == fitness).all()
+    assert fitness.median() < 1e-6
+    assert (results.about["study"]["rng"], results.about["study"]["precision"]) == ("threefry", "float32")
+
+
+@pytest.mark.parametrize(
+    "check",
+    [
+        "import jax; before = dict(jax.config.values); import sosjax, sosbench, sosstats; sosjax.run; "
+        "sosjax.minimize; assert dict(jax.config.values) == before",
+        "import sys, sosjax.cli, sosjax.report, sosstats; sosjax.load; assert 'jax' not in sys.modules",
+        "import sys, sosjax.cli; assert not {'numpy', 'pandas', 'rich'} & set(sys.modules)",
+    ],
+    ids=["no JAX setting changes", "analysis needs no JAX", "help needs nothing heavy"],
+)
+def test_importing(check):
+    assert subprocess.run([sys.executable, "-c", check]).returncode == 0
