@@ -23,6 +23,7 @@ from sosjax.engine.shipping import is_ours, is_users
 
 _MUTATORS = frozenset(("append", "appendleft", "extend", "add", "update", "setdefault", "put", "write"))
 _OUTSIDE_WORLD = frozenset(("open", "subprocess", "system", "Popen", "write_text", "write_bytes", "sleep"))
+_CONSTRUCTORS = ("__init__", "__post_init__")
 _PLAIN = (type(None), bool, int, float, complex, str, bytes, range, slice, PurePath)
 _DEEPEST = 40
 
@@ -98,7 +99,8 @@ class Reading:
     def _of_function(self, function: FunctionType) -> Iterator[Any]:
         if _is_own(function.__globals__.get("__name__")):
             names, changed = _names(function.__code__)
-            self.has_effects |= bool(changed or names & _OUTSIDE_WORLD)
+            if function.__name__ not in _CONSTRUCTORS:
+                self.has_effects |= bool(changed or names & _OUTSIDE_WORLD)
             self.uses_jax |= any(name.partition(".")[0] == "jax" for name in names)
             yield from (function.__code__, function.__defaults__, function.__kwdefaults__)
             scope = function.__globals__
@@ -121,7 +123,7 @@ class Reading:
             changed = _changed_by_methods(cls)
             yield cls.__bases__
             for name, member in vars(cls).items():
-                if name not in changed and (not name.startswith("_") or _is_written(member)):
+                if name not in changed and (not name.startswith("__") or _is_written(member)):
                     yield from (name, member)
 
     def _of_object(self, value: Any) -> Iterator[Any]:
@@ -148,22 +150,22 @@ def _is_own(module: str | None) -> bool:
 
 
 def _is_written(member: Any) -> bool:
-    """Tells a private helper or constant from the members that dataclasses and typing generate."""
-    function = getattr(member, "__func__", member)
-    if isinstance(function, FunctionType):
-        return inspect.unwrap(function).__code__.co_filename != "<string>"
-    return isinstance(member, float | np.ndarray)
+    """Tells a special method that the user wrote from those that dataclasses generate."""
+    return isinstance(member, FunctionType) and inspect.unwrap(member).__code__.co_filename != "<string>"
 
 
 def _changed_by_methods(cls: type) -> set[str]:
+    """Attributes that calls update from their old values. What a method merely sets may be a setting."""
     members = (item for base in cls.__mro__ if _is_own(base.__module__) for item in vars(base).items())
-    return {
-        changed
-        for name, member in members
-        if name in ("__call__",) or not name.startswith("__")
-        if isinstance(member, FunctionType)
-        for changed in _names(member.__code__)[1]
-    }
+    found: set[str] = set()
+    for name, member in members:
+        if isinstance(member, FunctionType) and name not in _CONSTRUCTORS:
+            first_use: dict[str, str] = {}
+            for one in dis.get_instructions(member):
+                if one.opname in ("LOAD_ATTR", "STORE_ATTR"):
+                    first_use.setdefault(one.argval, one.opname)
+            found |= {key for key in _names(member.__code__)[1] if first_use.get(key) == "LOAD_ATTR"}
+    return found
 
 
 @cache

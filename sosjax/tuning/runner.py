@@ -65,7 +65,7 @@ def tune(
     """
     path = temporary_output() if output is None else Path(output)
     study = study if isinstance(study, Study) else Study.from_toml(study)
-    plan, space, schedule = _prepare(study, budget)
+    plan, space, schedule = prepare(study, budget)
     most_runs = schedule.budget // min(schedule.run_costs)
     limits.check_disk(path, most_runs * bytes_per_run_number(plan.study, plan.goals) // len(plan.goals))
     samples = [block.sample for block in study.algorithms]
@@ -110,7 +110,7 @@ def tune(
     )
 
 
-def _prepare(study: Study, budget: int | None) -> tuple[Plan, Space, Schedule]:
+def prepare(study: Study, budget: int | None) -> tuple[Plan, Space, Schedule]:
     if study.initial_populations:
         raise study._source.error(
             ("initial_populations",),

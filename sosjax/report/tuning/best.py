@@ -31,7 +31,7 @@ def best_table(results: Results, *, alpha: float = 0.05, **values: Unpack[Values
     )
     shown = Layout.of(frame.drop(columns="p_value"), keys=2)
     parameters = sweep.settings.iloc[sweep.order].reset_index(drop=True)
-    data = frame.join(parameters, rsuffix="_parameter")
+    data = frame.join(parameters.rename(columns={name: f"{name}_parameter" for name in frame}))
     return Table(data, "Best configurations", caption.strip(), keys=2, layout=shown)
 
 
