@@ -5,6 +5,8 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
+from sosjax.operators.selection import roulette
+
 
 def probability_matching(quality: Array, minimum: ArrayLike) -> Array:
     """Chances in proportion to quality, each at least `minimum` (Goldberg 1990)."""
@@ -31,7 +33,7 @@ def multinomial_tracking(counts: Array, quality: Array, forgetting: ArrayLike) -
 
 def choose_operator(key: Array, chances: Array) -> Array:
     """An index drawn with these chances."""
-    return (jnp.cumsum(chances)[:-1] <= jax.random.uniform(key, (), chances.dtype)).sum(dtype=jnp.int32)
+    return roulette(chances, jax.random.uniform(key, (), chances.dtype))
 
 
 def _shares(weights: Array) -> Array:

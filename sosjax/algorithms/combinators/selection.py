@@ -84,7 +84,7 @@ class Selecting(Algorithm):
     def _chosen(self, key: Array, credit: Credit) -> Array:
         """Each operator once, in random order, and from then on by the chances."""
         untried = (credit.uses == 0).astype(credit.chances.dtype)
-        return choose_operator(key, jnp.where(untried.any(), untried / untried.sum(), credit.chances))
+        return choose_operator(key, jnp.where(untried.any(), untried, credit.chances))
 
     def canonical(self) -> Self:
         idle = {"minimum", "pursuit", "forgetting"} - set(RULES[self.rule])

@@ -9,14 +9,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from sosjax.algorithms.combinators.widths import (
-    Buffered,
-    Piecewise,
-    padded,
-    side_by_side,
-    spelt_out,
-    width_of,
-)
+from sosjax.algorithms.combinators.widths import Buffered, Widths, padded, side_by_side, spelt_out
 from sosjax.engine.lanes import same_types, select, when
 from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
 from sosjax.operators.sampling import rows
@@ -69,6 +62,7 @@ class History(NamedTuple):
 class State(NamedTuple):
     history: History
     inner: tuple[Any, ...]
+    widths: Widths
     deadline: Array
     until_converged: Array
     batch: Population
@@ -120,12 +114,11 @@ class Combinator(Algorithm):
             return space._replace(budget=deadline, start=given.start, start_fitness=given.fitness)
 
         spaces = [space_of(index) for index in range(len(self.parts()))]
-        inner, width = side_by_side(key, self.parts(), spaces)
-        blank = jnp.zeros((width, space.dimension), space.dtype)
+        inner, widths = side_by_side(key, self.parts(), spaces)
+        blank = jnp.zeros((widths.common, space.dimension), space.dtype)
         gradient = None if self.gradient_cost(space.dimension) is None else blank
-        return State(
-            history, inner, deadline, until_converged, Population(blank, blank[:, 0], zero), gradient
-        )
+        batch = Population(blank, blank[:, 0], zero)
+        return State(history, inner, widths, deadline, until_converged, batch, gradient)
 
     def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
         history, width = state.history, len(state.batch.x)
@@ -158,8 +151,8 @@ class Combinator(Algorithm):
         tell_key, turn_key = jax.random.split(key)
         history = state.history
 
-        def told(part: Algorithm, old: tuple[Any, Array]) -> tuple[Any, Array]:
-            inner, width = old[0], width_of(part, tell_key, old[0])
+        def told(part: Algorithm, width: int, old: tuple[Any, Array]) -> tuple[Any, Array]:
+            inner = old[0]
             if state.gradient is not None and part.gradient_cost(x.shape[1]) is not None:
                 inner = part.tell_gradient(inner, state.gradient[:width])
             inner = part.tell(tell_key, inner, x[:width], fitness[:width])
@@ -168,7 +161,7 @@ class Combinator(Algorithm):
         inner, converged = list(state.inner), jnp.asarray(False)
         for index, part in enumerate(self._running_parts(state)):
             inner[index], converged = self._in_turn(
-                state, index, partial(told, part), (inner[index], converged)
+                state, index, partial(told, part, state.widths.own[index]), (inner[index], converged)
             )
 
         best = Solution(x[0] if len(x) == 1 else rows(x, fitness.argmin()), fitness.min())
@@ -201,10 +194,7 @@ class Combinator(Algorithm):
         )
 
     def _running_parts(self, state: State) -> list[Algorithm]:
-        return [
-            Piecewise(inner=part, width=len(state.batch.x)) if isinstance(inner, Buffered) else part
-            for part, inner in zip(self.parts(), state.inner, strict=True)
-        ]
+        return state.widths.fitted(self.parts())
 
     def _in_turn(self, state: State, index: int, update: Any, value: Any) -> Any:
         if self.sole_part:

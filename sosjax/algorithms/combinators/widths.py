@@ -5,6 +5,7 @@ another offers its candidates a few at a time, and only a slightly narrower one 
 """
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import jax
@@ -12,14 +13,28 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from sosjax.engine.lanes import when
-from sosjax.engine.parameters import parameter
 from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
 
 _MOST_PADDING = 2
 
 
-def width_of(algorithm: Algorithm, key: Array, state: Any) -> int:
-    return jax.eval_shape(lambda: algorithm.ask(key, state)[0].x).shape[0]
+@jax.tree_util.register_static
+@dataclass(frozen=True)
+class Widths:
+    """Each part's own width. As part of a state, it is known while tracing."""
+
+    own: tuple[int, ...]
+
+    @property
+    def common(self) -> int:
+        return max(width for width in self.own if width <= _MOST_PADDING * min(self.own))
+
+    def fitted(self, parts: Sequence[Algorithm]) -> list[Algorithm]:
+        """The parts, none of them wider than `common`."""
+        return [
+            Piecewise(inner=part, whole=width, width=self.common) if width > self.common else part
+            for part, width in zip(parts, self.own, strict=True)
+        ]
 
 
 def padded(array: Array, count: int) -> Array:
@@ -42,15 +57,15 @@ def spelt_out(proposal: Proposal, space: Space, width: int) -> Proposal:
 
 def side_by_side(
     key: Array, parts: Sequence[Algorithm], spaces: Sequence[Space]
-) -> tuple[tuple[Any, ...], int]:
-    """The parts' first states, `Buffered` for those that go piecewise, and the common width."""
+) -> tuple[tuple[Any, ...], Widths]:
+    """The first states of the `fitted` parts, and their widths."""
     states = [part.init(key, space) for part, space in zip(parts, spaces, strict=True)]
-    widths = [width_of(part, key, state) for part, state in zip(parts, states, strict=True)]
-    width = max(own for own in widths if own <= _MOST_PADDING * min(widths))
-    for index, own in enumerate(widths):
-        if own > width:
-            states[index] = Piecewise(inner=parts[index], width=width).init(key, spaces[index])
-    return tuple(states), width
+    asked = jax.eval_shape(lambda: [part.ask(key, own)[0].x for part, own in zip(parts, states, strict=True)])
+    widths = Widths(tuple(x.shape[0] for x in asked))
+    for index, part in enumerate(widths.fitted(parts)):
+        if isinstance(part, Piecewise):
+            states[index] = part.buffered(states[index], spaces[index])
+    return tuple(states), widths
 
 
 class Buffered(NamedTuple):
@@ -65,14 +80,17 @@ class Buffered(NamedTuple):
 
 
 class Piecewise(Algorithm):
-    """`inner`, with each generation offered `width` rows at a time and told once it is complete."""
+    """`inner`, with each generation of `whole` rows offered `width` at a time and told when complete."""
 
     inner: Algorithm
-    width: int = parameter(1, low=1)
+    whole: int
+    width: int
 
     def init(self, key: Array, space: Space) -> Buffered:
-        inner = self.inner.init(key, space)
-        count = -(-width_of(self.inner, key, inner) // self.width) * self.width
+        return self.buffered(self.inner.init(key, space), space)
+
+    def buffered(self, inner: Any, space: Space) -> Buffered:
+        count = -(-self.whole // self.width) * self.width
         blank = spelt_out(Proposal(space.lower[None]), space, count)
         gradient = None if self.gradient_cost(space.dimension) is None else jnp.zeros_like(blank.x)
         unknown = jnp.full(count, jnp.inf, space.dtype)
@@ -99,7 +117,7 @@ class Piecewise(Algorithm):
         values = _written(state.fitness, fitness, state.cursor)
 
         def told(inner: Any) -> Any:
-            width = width_of(self.inner, key, inner)
+            width = self.whole
             live = jnp.arange(width) < whole.live
             if state.gradient is not None:
                 inner = self.inner.tell_gradient(inner, state.gradient[:width])
