@@ -7,9 +7,8 @@ from jax import Array
 from sosbench.data.source import Source
 from sosbench.fastmath import cos, log, sin
 from sosbench.library.formula import bind
-from sosbench.library.functions import sphere
 from sosbench.library.table import Landscape
-from sosbench.library.transforms import column, product
+from sosbench.library.transforms import column, product, total
 
 _TIMES = 2 * np.pi / 100 * np.arange(101)
 
@@ -27,7 +26,8 @@ _NULLS = (50, 120)
 def _sound_error(x: Array) -> Array:
     t = column(_TIMES, x)
     target = np.sin(5 * _TIMES - 1.5 * np.sin(4.8 * _TIMES + 2 * np.sin(4.9 * _TIMES)))
-    return sphere(x[0] * sin(x[1] * t + x[2] * sin(x[3] * t + x[4] * sin(x[5] * t))) - column(target, x))
+    sound = x[0] * sin(x[1] * t + x[2] * sin(x[3] * t + x[4] * sin(x[5] * t)))
+    return total((sound - column(target, x)) ** 2)
 
 
 def fm_sound(source: Source) -> Landscape:

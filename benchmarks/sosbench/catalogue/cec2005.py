@@ -49,8 +49,9 @@ def _whole_numbers(source: Source, name: str, limit: int) -> np.ndarray:
 
 def _schwefel_2_6(source: Source) -> Landscape:
     centre = source.shift().copy()
-    centre[: math.ceil(source.dimension / 4)] = -100
+    # The two parts overlap at D = 2.
     centre[3 * source.dimension // 4 - 1 :] = 100
+    centre[: math.ceil(source.dimension / 4)] = -100
     return Landscape(chain(shift(centre), rotate(_whole_numbers(source, "a", 100)), f.schwefel_2_21), centre)
 
 

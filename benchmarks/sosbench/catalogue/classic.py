@@ -27,7 +27,7 @@ _DEEPER_OUTSIDE = ("schwefel",)
 
 
 def _sum_of_squares(z: Array) -> Array:
-    return product(f.counting(z), z * z)
+    return f.ellipsoid(f.counting(z), z)
 
 
 def _step(z: Array) -> Array:

@@ -16,7 +16,7 @@ _SUGANTHAN = "https://github.com/P-N-Suganthan"
 ORIGINS = {
     "cec2008": f"LSGO.CEC08.Benchmark.rar from {_SUGANTHAN}/CEC2008",
     "cec2011": f"Matlab.rar from {_SUGANTHAN}/CEC-2011--Real_World_Problems",
-    "cec2015": f"the C code with its input_data folder from {_SUGANTHAN}/CEC2015-Learning-Based",
+    "cec2015": f"cec15-c-code.zip from {_SUGANTHAN}/CEC2015-Learning-Based",
     "sisc2010": "the C code of F1-F19 from https://sci2s.ugr.es/EAMHCO",
 }
 

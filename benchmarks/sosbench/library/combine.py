@@ -8,7 +8,7 @@ from jax import Array
 
 from sosbench.library.formula import Formula, Step, bind, chain
 from sosbench.library.functions import sphere
-from sosbench.library.transforms import column, product, rotate, select, shift, total
+from sosbench.library.transforms import cheap_total, column, product, rotate, select, shift
 
 
 def _add(parts: tuple[Step, ...], z: Array) -> Array:
@@ -43,9 +43,9 @@ def _blend(
     distance = jnp.where(at_centre, 1, distance)
     weight = jnp.exp(distance * column(-0.5 / (len(z) * widths**2), z)) / jnp.sqrt(distance)
     weight = jnp.where(at_centre, 1e99 if z.dtype == jnp.float64 else 1e25, weight)
-    weight = jnp.where(total(weight) == 0, 1, weight)
+    weight = jnp.where(cheap_total(weight) == 0, 1, weight)
     values = jnp.stack([part(z) for part in parts]) * column(factors, z) + column(biases, z)
-    return total(weight * values) / total(weight)
+    return cheap_total(weight * values) / cheap_total(weight)
 
 
 def blend(

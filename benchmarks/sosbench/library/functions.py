@@ -11,7 +11,7 @@ import numpy as np
 from jax import Array
 
 from sosbench.fastmath import cos, log, power, sin, sinpi_squared
-from sosbench.library.transforms import column, product, ramp, total
+from sosbench.library.transforms import cheap_total, column, product, ramp, total
 
 SCHWEFEL_OPTIMUM = 420.9687462275036
 SCHWEFEL_DEPTH = 418.9828872724338
@@ -32,19 +32,23 @@ def sin_squared(z: Array) -> Array:
 
 
 def sphere(z: Array) -> Array:
-    return total(z * z)
+    return cheap_total(z * z)
+
+
+def ellipsoid(weights: np.ndarray, z: Array) -> Array:
+    return cheap_total(column(weights, z) * z * z)
 
 
 def elliptic(z: Array) -> Array:
-    return product(1e6 ** ramp(z), z * z)
+    return ellipsoid(1e6 ** ramp(z), z)
 
 
 def bent_cigar(z: Array) -> Array:
-    return product(np.where(counting(z) == 1, 1, 1e6), z * z)
+    return ellipsoid(np.where(counting(z) == 1, 1, 1e6), z)
 
 
 def discus(z: Array) -> Array:
-    return product(np.where(counting(z) == 1, 1e6, 1), z * z)
+    return ellipsoid(np.where(counting(z) == 1, 1e6, 1), z)
 
 
 def zakharov(z: Array) -> Array:
@@ -58,7 +62,8 @@ def sum_of_powers(z: Array) -> Array:
 
 
 def schwefel_1_2(z: Array) -> Array:
-    return sphere(jnp.cumsum(z, axis=0))
+    # XLA's running sum is slower than a triangular product until the matrix grows large.
+    return sphere(product(np.tri(len(z)), z) if len(z) <= 200 else jnp.cumsum(z, axis=0))
 
 
 def schwefel_2_21(z: Array) -> Array:
@@ -75,7 +80,7 @@ def valley(z: Array, successor: Array) -> Array:
 
 def rosenbrock(z: Array) -> Array:
     """Minimum at z = 1."""
-    return total(valley(z[:-1], z[1:]))
+    return cheap_total(valley(z[:-1], z[1:]))
 
 
 def rastrigin(z: Array) -> Array:
@@ -139,12 +144,12 @@ def katsuura(z: Array) -> Array:
 def happy_cat(z: Array) -> Array:
     """Minimum at z = -1."""
     square = sphere(z)
-    return jnp.sqrt(jnp.sqrt(jnp.abs(square - len(z)))) + (0.5 * square + total(z)) / len(z) + 0.5
+    return jnp.sqrt(jnp.sqrt(jnp.abs(square - len(z)))) + (0.5 * square + cheap_total(z)) / len(z) + 0.5
 
 
 def hgbat(z: Array) -> Array:
     """Minimum at z = -1."""
-    square, linear = sphere(z), total(z)
+    square, linear = sphere(z), cheap_total(z)
     return (
         jnp.sqrt(jnp.abs(square - linear) * jnp.abs(square + linear)) + (0.5 * square + linear) / len(z) + 0.5
     )

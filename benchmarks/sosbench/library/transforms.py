@@ -9,6 +9,8 @@ from jax import Array, lax
 from sosbench.fastmath import log, power, sin
 from sosbench.library.formula import Formula, bind
 
+_LONGEST_FUSED_SUM = 32
+
 
 def column(values: Any, z: Array) -> Array:
     """One number per coordinate, shaped and typed to combine with `z`."""
@@ -24,6 +26,11 @@ def product(matrix: Any, z: Array) -> Array:
 def total(terms: Array) -> Array:
     """The sum over coordinates. XLA's CPU code is quicker at a product with ones than at a reduction."""
     return product(np.ones(len(terms)), terms)
+
+
+def cheap_total(terms: Array) -> Array:
+    """`total`, for terms of a few operations. XLA fuses a short sum with those, and still vectorises it."""
+    return terms.sum(axis=0) if len(terms) <= _LONGEST_FUSED_SUM else total(terms)
 
 
 def ramp(z: Any) -> np.ndarray:
@@ -77,14 +84,15 @@ def oscillate(z: Array) -> Array:
     """T_osz: smooth ripples, alike at every scale."""
     size = log(jnp.where(z == 0, 1, jnp.abs(z)))
     ripple = sin(size * jnp.where(z > 0, 10, 5.5)) + sin(size * jnp.where(z > 0, 7.9, 3.1))
-    return z * jnp.exp(0.049 * ripple)
+    # The barrier keeps this costly step out of the sums that follow it.
+    return lax.optimization_barrier(z * jnp.exp(0.049 * ripple))
 
 
 def skew(beta: float, z: Array, otherwise: Array | None = None) -> Array:
     """T_asy: stretch the positive coordinates. The rest stay, or are taken from `otherwise`."""
     positive = jnp.where(z > 0, z, 1)
     stretched = power(positive, 1 + column(beta * ramp(z), z) * jnp.sqrt(positive))
-    return jnp.where(z > 0, stretched, z if otherwise is None else otherwise)
+    return lax.optimization_barrier(jnp.where(z > 0, stretched, z if otherwise is None else otherwise))
 
 
 def round_half_away(z: Array) -> Array:
@@ -93,4 +101,4 @@ def round_half_away(z: Array) -> Array:
 
 def outside(limit: float, z: Array) -> Array:
     """The squared distance from the box [-limit, limit]."""
-    return total(jnp.maximum(jnp.abs(z) - limit, 0) ** 2)
+    return cheap_total(jnp.maximum(jnp.abs(z) - limit, 0) ** 2)
