@@ -189,7 +189,9 @@ def test_a_large_sweep_is_condensed():
     cells = bias.plot_corrections(large).data
     assert cells["configuration"].tolist() == ["de", "de"]
     assert cells["biased_share"].tolist() == pytest.approx([0, 1], abs=0.05)
-    assert len(bias.plot_infeasibility(large, "f").data) == 12
+    boxes = bias.plot_infeasibility(large, "f").data
+    assert len(boxes) <= 12
+    assert (boxes["least"].min(), boxes["most"].max()) == (0.02, 0.9)
 
 
 def test_the_command_writes_a_report_without_jax(tmp_path):

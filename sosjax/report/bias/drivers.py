@@ -1,15 +1,13 @@
 """Which parameters of a sweep drive the bias."""
 
-import numpy as np
 import pandas as pd
 
 from sosjax.errors import InputError
 from sosjax.report.bias.analysis import Analysis
 from sosjax.report.table import Table
 from sosjax.report.tuning import importance_table
+from sosjax.report.tuning.effects import _levels
 from sosjax.results.model import ProblemInfo, Results
-
-_MOST_LEVELS = 12
 
 
 def drivers_table(analysis: Analysis) -> Table:
@@ -50,13 +48,7 @@ def effects_table(analysis: Analysis) -> Table:
 
 def levels(values: pd.Series) -> pd.Series:
     """A parameter's values as ordered labels; many numbers are put in bins."""
-    if values.dtype.kind not in "iuf":
-        labels = values.map(str, na_action="ignore")
-        return labels.astype(pd.CategoricalDtype(labels.dropna().unique()))
-    if values.nunique() > _MOST_LEVELS:
-        return pd.qcut(values, _MOST_LEVELS, duplicates="drop")
-    labels = values.map("{:.10g}".format, na_action="ignore")
-    return labels.astype(pd.CategoricalDtype(labels.iloc[np.argsort(values.to_numpy())].dropna().unique()))
+    return _levels(values).reindex(values.index)
 
 
 def _require_parameters(analysis: Analysis) -> None:

@@ -17,6 +17,11 @@ if TYPE_CHECKING:
 MOST_ROWS = 40
 _VERDICT_COLOURS = {"none": "#F2F2F2", "mild": "#FDD49E", "strong": "#B30000"}
 _MOST_VECTOR_MARKERS = 5000
+_TITLES = {
+    "sb": "Structural bias (SB)",
+    "biased_share": "Share of configurations that are biased",
+    "infeasible_share": "Share of candidates that are infeasible",
+}
 
 
 def plot_positions(
@@ -79,24 +84,20 @@ def plot_corrections(analysis: Analysis, *, of: str = "sb", ax: "Axes | None" = 
     of = "biased_share" if of == "sb" and cells.size().max() > 1 else of
     order = {"index": frame["configuration"].unique(), "columns": frame["correction"].unique()}
     grid = cells[of].mean().unstack().reindex(**order)
-    ax = axes(ax, size=(6.4, 1.1 + 0.23 * min(len(grid), MOST_ROWS)))
+    ax = axes(ax, size=(6.4, 1.4 + 0.23 * min(len(grid), MOST_ROWS)))
     style = {"edgecolors": "white", "linewidth": 0.5 * (len(grid) <= MOST_ROWS), "vmin": 0, "vmax": 1}
     if of == "sb":
         shade = cells["verdict"].first().map({"none": 0, "mild": 0.5, "strong": 1}).unstack().reindex(**order)
         mesh = ax.pcolormesh(
             shade.to_numpy(float), cmap=ListedColormap([*_VERDICT_COLOURS.values()]), **style
         )
-        bar = ax.figure.colorbar(mesh, ax=ax, label="verdict (the numbers are SB)")
+        bar = ax.figure.colorbar(mesh, ax=ax, label="verdict")
         bar.set_ticks([1 / 6, 1 / 2, 5 / 6], labels=list(_VERDICT_COLOURS))
     else:
         shade = grid
         mesh = ax.pcolormesh(shade.to_numpy(float), cmap="OrRd", **style)
-        meaning = (
-            "configurations that are biased" if of == "biased_share" else "candidates that are infeasible"
-        )
-        ax.figure.colorbar(
-            mesh, ax=ax, label=f"share of {meaning}" if len(grid) > 8 else of.replace("_", " ")
-        )
+        ax.figure.colorbar(mesh, ax=ax)
+    ax.set_title(_TITLES[of], fontsize=9)
     _label_cells(ax, grid, shade)
     return Plot(ax, cells[of].mean().reset_index())
 
@@ -126,10 +127,8 @@ def plot_infeasibility(analysis: Analysis, by: str | None = None, *, ax: "Axes |
         boxprops={"facecolor": colour(5), "linewidth": 0.8},
         medianprops={"color": colour(1), "linewidth": 2},
     )
-    ax.set_yticks(np.arange(len(boxes)) + 1, [literal(name, longest=44) for name in boxes.index], fontsize=8)
-    ax.set(
-        xlim=(-0.02, 1.02), xlabel="share of a run's candidates that are infeasible", ylabel=literal(by or "")
-    )
+    ax.set_yticks(np.arange(len(boxes)) + 1, _told_apart(boxes.index), fontsize=8)
+    ax.set(xlim=(-0.02, 1.02), xlabel="share of infeasible candidates", ylabel=literal(by or ""))
     ax.invert_yaxis()
     data = boxes.set_axis(["least", "lower_quartile", "median", "upper_quartile", "most"], axis=1)
     return Plot(ax, data.rename(index=str).rename_axis(by or "algorithm").reset_index())
@@ -146,9 +145,17 @@ def _without_correction(analysis: Analysis) -> list[str]:
     return [re.sub(r" correction=\S+", "", analysis.name_of(case)) for case in analysis.cases]
 
 
+def _told_apart(names: pd.Index) -> list[str]:
+    """Tick labels without the settings that all of them share."""
+    words = [str(name).split() for name in names]
+    shared = {word for word in words[0] if "=" in word and all(word in others for others in words)}
+    kept = (" ".join(word for word in name if word not in shared) for name in words)
+    return [literal(name.replace(" correction=", " "), longest=44) for name in kept]
+
+
 def _label_cells(ax: "Axes", grid: pd.DataFrame, shade: pd.DataFrame) -> None:
     step = -(-len(grid) // MOST_ROWS)
-    names = [literal(name, longest=44) for name in grid.index[::step]]
+    names = _told_apart(grid.index)[::step]
     ax.set_yticks(np.arange(len(grid))[::step] + 0.5, names, fontsize=8)
     ax.set_xticks(
         np.arange(grid.shape[1]) + 0.5, map(literal, grid.columns), fontsize=8, rotation=30, ha="right"
@@ -160,4 +167,12 @@ def _label_cells(ax: "Axes", grid: pd.DataFrame, shade: pd.DataFrame) -> None:
         if not np.isnan(value):
             text = "∞" if np.isinf(value) else f"{value:.{2 if value < 10 else 1}f}"
             ink = "white" if shade.iat[row, column] > 0.65 else "black"
-            ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", fontsize=7, color=ink)
+            ax.text(
+                column + 0.5,
+                row + 0.5,
+                text,
+                ha="center",
+                va="center",
+                fontsize=12 if text == "∞" else 7,
+                color=ink,
+            )
