@@ -17,6 +17,8 @@ from sosjax.engine.parameters import parameter
 from sosjax.engine.protocol import Proposal, Space
 from sosjax.operators.bulk import normal_block
 
+_UNLIMITED = np.iinfo(np.int64).max
+
 
 class History(NamedTuple):
     """The evaluations of the restarts so far. `large` and `small` say which kind the current run is."""
@@ -67,9 +69,7 @@ class IPOPCMAES(CMAParameters):
     def init(self, key: Array, space: Space) -> State:
         width, zero, no = self.minimum_budget(space.dimension), jnp.asarray(0), jnp.asarray(False)
         history = History(zero, no, no, zero, zero, zero)
-        search = self._search(
-            space.initial_points(1)[0], self.sigma, jnp.asarray(width), space.budget, history
-        )
+        search = self._search(space.initial_points(1)[0], self.sigma, jnp.asarray(width), _UNLIMITED, history)
         generation = Generation.first(key, width << self.doublings, space.dtype)
         return State(space, search, generation, jnp.zeros((width, space.dimension), space.dtype))
 
@@ -121,7 +121,7 @@ class IPOPCMAES(CMAParameters):
         doublings = jnp.minimum(old.history.doublings + 1, self.doublings)
         history = old.history._replace(doublings=doublings, large=jnp.asarray(True), small=jnp.asarray(False))
         size = self.minimum_budget(space.dimension) << doublings
-        return self._search(space.sample(key), self.sigma, size, space.budget, history)
+        return self._search(space.sample(key), self.sigma, size, _UNLIMITED, history)
 
     def _search(
         self, mean: Array, sigma: Array | float, size: Array, allowance: Array, history: History
@@ -160,6 +160,6 @@ class BIPOPCMAES(IPOPCMAES):
             space.sample(mean_key),
             self.sigma * jnp.where(small, 10 ** (-2 * v), 1),
             jnp.where(small, small_size, least << doublings),
-            jnp.where(small, last_large // 2, space.budget),
+            jnp.where(small, last_large // 2, _UNLIMITED),
             History(doublings, ~small, small, spent_large, spent_small, last_large),
         )
