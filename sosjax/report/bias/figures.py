@@ -1,7 +1,7 @@
 """Figures of final positions, of bias under each correction, and of infeasible candidates."""
 
 import re
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -85,7 +85,12 @@ def plot_corrections(analysis: Analysis, *, of: str = "sb", ax: "Axes | None" = 
     order = {"index": frame["configuration"].unique(), "columns": frame["correction"].unique()}
     grid = cells[of].mean().unstack().reindex(**order)
     ax = axes(ax, size=(6.4, 1.4 + 0.23 * min(len(grid), MOST_ROWS)))
-    style = {"edgecolors": "white", "linewidth": 0.5 * (len(grid) <= MOST_ROWS), "vmin": 0, "vmax": 1}
+    style: dict[str, Any] = {
+        "edgecolors": "white",
+        "linewidth": 0.5 * (len(grid) <= MOST_ROWS),
+        "vmin": 0,
+        "vmax": 1,
+    }
     if of == "sb":
         shade = cells["verdict"].first().map({"none": 0, "mild": 0.5, "strong": 1}).unstack().reindex(**order)
         mesh = ax.pcolormesh(
