@@ -124,7 +124,7 @@ class Samples:
         if not len(empty):
             return ""
         problem, algorithm = empty[0]
-        more = f" (and {len(empty) - 1:,} more pairs have none)" if len(empty) > 1 else ""
+        more = f", one of {len(empty):,} such gaps" if len(empty) > 1 else ""
         return f"'{self.algorithms[algorithm]}' has no runs on {self.problems[problem]}{more}."
 
     def require_every_cell(self) -> None:

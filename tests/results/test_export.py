@@ -77,6 +77,15 @@ def test_cec_2022_records_solved_runs_as_its_rules_say(tmp_path):
     assert matrix[16].tolist() == [160_000, 200_000, 200_000, 200_000]
 
 
+def test_cec_checkpoints_that_were_not_recorded_never_look_ahead(tmp_path):
+    (tmp_path / "log.csv").write_text(
+        "algorithm,problem,dimension,run,evaluations,error\nA,1,10,1,300,9\nA,1,10,1,200000,2\n"
+    )
+    with pytest.warns(UserWarning, match="For exact values"):
+        export(read(tmp_path / "log.csv"), tmp_path / "out", format="cec2022")
+    assert read(tmp_path / "out").trend("A", error=True).values.tolist() == [[np.inf, *[9] * 14, 2]]
+
+
 def test_maximised_problems_survive_iohprofiler(tmp_path):
     results = made_up(problems=[PROFIT], runs=2)
     export(results, tmp_path / "out", format="iohprofiler")

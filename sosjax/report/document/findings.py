@@ -9,7 +9,7 @@ from sosjax.report.comparison import TESTS
 from sosjax.report.document.settings import Settings
 from sosjax.report.samples import Samples, plural
 from sosjax.results.cec_schedule import SOLVED
-from sosjax.results.model import Results
+from sosjax.results.model import ProblemInfo, Results
 
 _MOST_NAMED = 4
 _FEW_RUNS = 10
@@ -57,8 +57,9 @@ def league(table: pd.DataFrame, alpha: float) -> list[str]:
 
 def comparison(table: pd.DataFrame, settings: Settings) -> list[str]:
     method = f"by {TESTS[settings.test]} at alpha = {settings.alpha:g}"
-    if not table["algorithm"].duplicated().any():
-        return [_verdicts(table.sort_values("a12"), f"Run by run, {method} with no adjustment")]
+    if len(places := table[["problem", "dimension"]].drop_duplicates()) == 1:
+        problem = ProblemInfo(*places.iloc[0])
+        return [_verdicts(table.sort_values("a12"), f"On {problem}, {method} with no adjustment")]
     tally = pd.crosstab(table["algorithm"], table["verdict"]).reindex(columns=list("+=-"), fill_value=0)
     wins, ties, losses = tally.sum()
     sentences = [

@@ -30,7 +30,9 @@ def write(draft: Draft, results: Results, choices: Mapping[str, Any]) -> None:
         draft.text(
             "\n".join(lines[:_MOST_STUDY_LINES] + ["..."] * (len(lines) > _MOST_STUDY_LINES)), verbatim=True
         )
-        commands.append(["sosjax", "run", name, "-o", origin.get("path", "results.h5")])
+        commands.append(
+            ["sosjax", "tune" if "race" in origin else "run", name, "-o", origin.get("path", "results.h5")]
+        )
     options = [
         word
         for name, choice in choices.items()

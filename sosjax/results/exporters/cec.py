@@ -53,8 +53,8 @@ def _files(results: Results, folder: Path) -> Iterator[tuple[Group, Path, Series
 def _errors_at(group: Group, trend: Series, wanted: np.ndarray, cautions: dict[str, str]) -> np.ndarray:
     fix = 'For exact values, run the study with checkpoints = "cec2017" or "cec2022".'
     if wanted[0] < trend.at[0]:
-        raise InputError(f"This format starts at evaluation {wanted[0]}, but {group} at {trend.at[0]}. {fix}")
-    if len(unrecorded := np.setdiff1d(wanted, trend.at)):
+        cautions["start"] = f"{group} has no record by evaluation {wanted[0]}, so inf is written there. {fix}"
+    if len(unrecorded := np.setdiff1d(wanted[wanted > trend.at[0]], trend.at)):
         cautions["checkpoints"] = (
             f"{group} was not recorded at evaluation {unrecorded[0]}, so an earlier error is written. {fix}"
         )
