@@ -16,6 +16,10 @@ from sosjax.operators.sampling import distinct_indices, rows
 
 Tree = TypeVar("Tree")
 
+# Each width costs a compilation, so only the wide, costly part of a run narrows in small steps.
+_LARGE_ARRAY = 6000
+_LEAST_SAVING = 1000
+
 
 def first_members(space: Space, size: int) -> tuple[Array, Array, Array]:
     """The population, fitness and generation count with which every state begins."""
@@ -86,5 +90,6 @@ def mixed_mask(key: Array, shape: tuple[int, ...], exponential: Array, cr: Array
 
 def narrowed_width(population: Array, smallest: int) -> int | None:
     """The next width for a shrinking population, or None if compiling another loop would not pay."""
-    width = max(-(-len(population) // 4), smallest)
-    return width if (len(population) - width) * population.shape[1] >= 1000 else None
+    size, dimension = population.shape
+    width = max(-(-size // (2 if population.size > _LARGE_ARRAY else 4)), smallest)
+    return width if (size - width) * dimension >= _LEAST_SAVING else None

@@ -1,6 +1,5 @@
 """SHADE with linear population size reduction."""
 
-import math
 from typing import ClassVar
 
 import jax.numpy as jnp
@@ -21,7 +20,7 @@ class LinearReduction(SuccessHistory):
 
     population: int | None = parameter(None, "initial number of members; by default set from D", low=4)
     final_population: int = parameter(4, "number of members when the budget is spent", low=4)
-    # Static, since it sets the archive's shape: a whole percentage keeps grids of floats to one program.
+    # A whole number, because it sets the archive's shape and floats must not.
     archive_percent: int = parameter(260, "size of the archive, in percent of the population", low=0)
 
     def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
@@ -36,7 +35,7 @@ class LinearReduction(SuccessHistory):
         )
 
     def narrowed(self, state: State) -> State | None:
-        width = narrowed_width(state.population, self.final_population)
+        width = self._next_width(state)
         if width is None:
             return None
         archive = state.archive._replace(points=state.archive.points[: max(self._archive_rows(width), 1)])
@@ -44,7 +43,12 @@ class LinearReduction(SuccessHistory):
         return state._replace(archive=archive, **rows)
 
     def fits_narrowed(self, state: State) -> Array:
-        return state.size <= (narrowed_width(state.population, self.final_population) or 0)
+        return state.size <= (self._next_width(state) or 0)
+
+    def _next_width(self, state: State) -> int | None:
+        # Below a sixteenth of the first width, too little of the budget is left to gain from.
+        first = self._initial_size(state.population.shape[1])
+        return narrowed_width(state.population, max(self.final_population, -(-first // 16)))
 
     def check(self, dimension: int) -> None:
         if self.final_population > (first := self._initial_size(dimension)):
@@ -60,7 +64,7 @@ class LinearReduction(SuccessHistory):
         raise NotImplementedError
 
     def _archive_rows(self, width: int) -> int:
-        return math.floor(width * self.archive_percent / 100 + 0.5)
+        return (width * self.archive_percent + 50) // 100
 
     def _capacity(self, size: Array) -> Array:
         return (size * self.archive_percent + 50) // 100
@@ -69,11 +73,10 @@ class LinearReduction(SuccessHistory):
 class LSHADE(LinearReduction):
     """L-SHADE: SHADE whose population shrinks linearly from 18 D members to 4; it won CEC 2014.
 
-    A memory cell in which only CR = 0 succeeded gives CR = 0 from then on. The paper keeps that terminal
-    value for good, while the authors' C++ code and minionpy let the cell's next update replace it;
-    `lasting_terminal` chooses. As in the authors' code, a new entry of a full archive overwrites a random
-    one, and a shrinking archive drops its last entries. Coordinates outside the box go halfway to the
-    bound, as in the paper.
+    A memory cell in which only CR = 0 succeeded gives CR = 0. As in minionpy, the cell's next update
+    replaces that terminal value; `lasting_terminal` keeps it for good, as the paper's pseudocode does. A
+    new entry of a full archive overwrites a random one, and a shrinking archive drops its last entries.
+    Coordinates outside the box go halfway to the bound, as in the paper.
     """
 
     name: ClassVar[str] = "l-shade"
@@ -81,7 +84,7 @@ class LSHADE(LinearReduction):
 
     memory: int = parameter(6, "cells in the memory of F and CR", low=1)
     p: float = parameter(0.11, "share of the members that count as the best", above=0, high=1)
-    lasting_terminal: bool = parameter(True, "whether a cell that reaches CR = 0 stays there")
+    lasting_terminal: bool = parameter(False, "whether a cell that reaches CR = 0 stays there", static=False)
 
     def init(self, key: Array, space: Space) -> State:
         return self._first_state(space, self._initial_size(space.dimension), self.memory, f=0.5, cr=0.5)

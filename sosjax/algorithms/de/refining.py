@@ -28,7 +28,8 @@ class Refining(Algorithm):
     # A generation goes this many rows at a time, so that the one-point search evaluates little padding.
     width: ClassVar[int] = 1
 
-    def _evolution(self) -> Algorithm:
+    def _evolution(self) -> Any:
+        """A DE whose state has `population`, `fitness` and `generation`."""
         raise NotImplementedError
 
     def _search(self) -> Algorithm:
@@ -45,7 +46,8 @@ class Refining(Algorithm):
         return fresh
 
     def _pieces(self) -> Piecewise:
-        return Piecewise(inner=self._evolution(), width=self.width)
+        evolution = self._evolution()
+        return Piecewise(inner=evolution, whole=evolution.population, width=self.width)
 
     def init(self, key: Array, space: Space) -> State:
         evolution, search = self._pieces().init(key, space), self._search().init(key, space)
