@@ -65,12 +65,11 @@ def test_rosenbrock_follows_his_own_valley_as_fast_as_in_the_paper():
     assert run.fitness[: run.converged.argmax()].min() < 1e-13
 
 
-def test_powell_needs_no_more_than_twice_scipys_evaluations():
-    start = np.array([0.2, 0.7, 0.1, 2.0])  # away from the local minimum near x[0] = -1
-    values = []
-    scipy.optimize.minimize(lambda x: values.append(valley(x)) or values[-1], start, method="Powell")
-    run = follow(get("powell"), valley, box(4, 3000, start=start))
-    assert run.fitness[: 2 * np.argmax(np.array(values) < 1e-10)].min() < 1e-10
+def test_powell_converges_to_scipys_minimum_in_no_more_evaluations():
+    start = np.array([0.2, 0.7, 0.1, 2.0])
+    theirs = scipy.optimize.minimize(valley, start, method="Powell", options={"xtol": 1e-6, "ftol": 1e-14})
+    run = follow(get("powell"), valley, box(4, theirs.nfev, start=start))
+    assert run.fitness.min() == pytest.approx(theirs.fun, abs=1e-12)
     assert run.converged[-1]
 
 
