@@ -20,7 +20,7 @@ def is_uniform(values):
 @pytest.mark.parametrize("topology", ["global", "ring"])
 def test_pso_is_pulled_uniformly_to_the_best_neighbour(topology):
     parameters = {"population": 9, "inertia": 0.5, "cognitive": 0, "social": 0.8, "topology": topology}
-    x, velocity, best, values = run("pso", 12, lambda state: state.swarm, **parameters).watched
+    x, velocity, best, values = run("pso", 12, lambda state: state.swarm, speed_limit=9, **parameters).watched
     near = (np.arange(9)[:, None] + (np.arange(9) if topology == "global" else [-1, 0, 1])) % 9
     leaders = near[np.arange(9), values[:, near].argmin(-1)]
     way = (np.take_along_axis(best, leaders[..., None], 1) - x)[:-1]

@@ -124,7 +124,7 @@ class IPOPCMAES(CMAParameters):
         return self._search(space.sample(key), self.sigma, size, _UNLIMITED, history)
 
     def _search(
-        self, mean: Array, sigma: Array | float, size: Array, allowance: Array, history: History
+        self, mean: Array, sigma: Array | float, size: Array, allowance: Array | int, history: History
     ) -> Search:
         least = self.minimum_budget(len(mean))
         table = default_rates(np.arange(least, (least << self.doublings) + 1), len(mean), active=self.active)

@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from sosjax.engine.parameters import parameter, parameters_of
+from sosjax.engine.parameters import parameter
 from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.errors import InputError
 from sosjax.operators.genetic import PERTURBATIONS, RECOMBINATIONS, perturb, recombine
@@ -118,9 +118,7 @@ class GA(Genetic):
             "scale": self.mutation in ("gaussian", "cauchy"),
             "eta": self.crossover == "sbx" or self.mutation == "polynomial",
         }
-        return replace(
-            self, **{name: parameters_of(type(self))[name].default for name in used if not used[name]}
-        )
+        return replace(self, **{name: getattr(GA, name) for name in used if not used[name]})
 
     def variant(self) -> dict[str, str]:
         return {"selection": self.selection, "crossover": self.crossover, "mutation": self.mutation}

@@ -54,7 +54,7 @@ class ABC(Algorithm):
 
         x, axis = rows(state.population, sources), integers(axis_key, dimension, (size,))
         partner = index_except(partner_key, size, [sources], (size,))
-        distance = rows(state.population, (sources, axis)) - rows(state.population, (partner, axis))
+        distance = state.population[sources, axis] - state.population[partner, axis]
         phi = jax.random.uniform(phi_key, (size,), x.dtype, -1, 1)
         axis, move, scout = computed_once((axis, phi * distance * (state.step > 0), self._scout(state)))
         trials = jnp.where(jnp.arange(dimension) == axis[:, None], x + move[:, None], x)

@@ -24,8 +24,9 @@ class PSO(Algorithm):
     """Particle swarm: each particle keeps some of its speed, and is drawn to its own best and the swarm's.
 
     The defaults equal Clerc and Kennedy's constriction. The first velocity is half the way to a uniform
-    point. A correction moves a particle and leaves its velocity. All particles move at once unless
-    `asynchronous` is set, which is much slower. Diversity is that of the personal bests.
+    point. A correction moves a particle and leaves its velocity; without the speed limit, which SOS lacks,
+    a wrapped swarm rarely settles. All particles move at once unless `asynchronous` is set, which is much
+    slower. Diversity is that of the personal bests.
     """
 
     name: ClassVar[str] = "pso"
@@ -35,7 +36,7 @@ class PSO(Algorithm):
     inertia: float = parameter(0.7298, "share of the velocity that is kept (phi1)", low=-1, high=1)
     cognitive: float = parameter(1.49618, "pull to the particle's own best (phi2)")
     social: float = parameter(1.49618, "pull to the best of its neighbours (phi3)")
-    speed_limit: float | None = parameter(None, "largest speed, as a fraction of the box", above=0)
+    speed_limit: float = parameter(0.2, "largest speed, as a fraction of the box", above=0)
     topology: str = parameter("global", "who a particle's neighbours are", choices=("global", "ring"))
     asynchronous: bool = parameter(False, "move one particle at a time, so each sees the latest best")
 
@@ -57,11 +58,9 @@ class PSO(Algorithm):
             + self.cognitive * own_pull * (movers.best - movers.x)
             + self.social * social_pull * (guide - movers.x)
         )
-        if self.speed_limit is not None:
-            limit = self.speed_limit * state.space.range
-            velocity = jnp.clip(velocity, -limit, limit)
+        limit = self.speed_limit * state.space.range
         flying = state.moves >= self.population
-        velocity = computed_once(jnp.where(flying, velocity, movers.velocity))
+        velocity = computed_once(jnp.where(flying, jnp.clip(velocity, -limit, limit), movers.velocity))
         proposal = Proposal(jnp.where(flying, movers.x + velocity, movers.x), parents=movers.x)
         return proposal, self._with(state, movers._replace(velocity=velocity))
 
