@@ -85,6 +85,15 @@ class HostFunction:
             ) from None
 
 
+@dataclass(frozen=True, eq=False)
+class WithArguments:
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+    def __call__(self, x: Any) -> Any:
+        return self.function(x, *self.arguments)
+
+
 def real_numbers(values: Any, shape: tuple[int, ...]) -> np.ndarray:
     """`values` in this shape, give or take axes of length one. The error's text completes a sentence."""
     wanted = f"{shape[0]} real numbers are" if shape else "one real number is"

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from numbers import Real
 from threading import Event
 from typing import Any
@@ -12,6 +12,7 @@ import numpy as np
 from scipy.optimize import OptimizeResult
 
 from sosjax.engine import environment, host, tiling
+from sosjax.engine.calls import WithArguments
 from sosjax.engine.chunks import Chunk
 from sosjax.engine.executors import LocalExecutor
 from sosjax.errors import InputError, ObjectiveError
@@ -73,7 +74,7 @@ def minimize(
     configuration = configuration_of(algorithm, options)
     args = args if isinstance(args, tuple) else (args,)
     problem = problem_of(
-        _WithArguments(f, args) if args else f,
+        WithArguments(f, args) if args else f,
         bounds,
         name=name_of(f) if args else None,
         jit=jit,
@@ -100,15 +101,6 @@ def minimize(
         error.finished = search.result(_joined(finished)) if finished else None
         raise
     return search.result(_joined(finished))
-
-
-@dataclass(frozen=True, eq=False)
-class _WithArguments:
-    function: Callable[..., Any]
-    arguments: tuple[Any, ...]
-
-    def __call__(self, x: Any) -> Any:
-        return self.function(x, *self.arguments)
 
 
 def _on_host(search: Search, runs: int, device: str | None) -> Iterator[Rows]:

@@ -29,7 +29,8 @@ class Hop(sosjax.Algorithm):
 
     def tell(self, key, state, x, fitness):
         index = fitness.argmin()
-        return State(jnp.where(fitness[index] < state.value, x[index], state.best), fitness.min(initial=state.value))
+        best = jnp.where(fitness[index] < state.value, x[index], state.best)
+        return State(best, jnp.minimum(fitness[index], state.value))
 """
 
 OBJECTIVE = """
