@@ -83,7 +83,7 @@ def condition(ratio: float, dimension: int) -> np.ndarray:
 def oscillate(z: Array) -> Array:
     """T_osz: smooth ripples, alike at every scale."""
     size = log(jnp.where(z == 0, 1, jnp.abs(z)))
-    ripple = sin(size * jnp.where(z > 0, 10, 5.5)) + sin(size * jnp.where(z > 0, 7.9, 3.1))
+    ripple = sin(jnp.where(z > 0, 10 * size, 5.5 * size)) + sin(jnp.where(z > 0, 7.9 * size, 3.1 * size))
     # The barrier keeps this costly step out of the sums that follow it.
     return lax.optimization_barrier(z * jnp.exp(0.049 * ripple))
 
