@@ -10,7 +10,7 @@ from sosjax.operators.selection import roulette
 
 def probability_matching(quality: Array, minimum: ArrayLike) -> Array:
     """Chances in proportion to quality, each at least `minimum` (Goldberg 1990)."""
-    return minimum + (1 - len(quality) * minimum) * _shares(quality)
+    return _shares(quality) * (1 - len(quality) * minimum) + minimum
 
 
 def adaptive_pursuit(chances: Array, quality: Array, minimum: ArrayLike, rate: ArrayLike) -> Array:

@@ -11,7 +11,7 @@ from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
 class Hybrid(Algorithm):
     """An algorithm that behaves as the one that its `recipe` builds from its parameters."""
 
-    default_correction = SharedCorrection()  # type: ignore[assignment]
+    default_correction = SharedCorrection()
 
     def recipe(self) -> Algorithm:
         """The composition. Float parameters may be traced here, so do not branch on them."""

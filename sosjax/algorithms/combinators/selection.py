@@ -10,7 +10,7 @@ from sosjax.algorithms.combinators.turns import Combinator, History, Turn, budge
 from sosjax.algorithms.local.axis_search import AxisSearch
 from sosjax.algorithms.local.rosenbrock import Rosenbrock
 from sosjax.engine.lanes import select
-from sosjax.engine.parameters import parameter, parameters_of
+from sosjax.engine.parameters import parameter
 from sosjax.engine.protocol import Algorithm, Space
 from sosjax.errors import InputError
 from sosjax.operators.operator_selection import (
@@ -90,7 +90,7 @@ class Selecting(Algorithm):
         idle = {"minimum", "pursuit", "forgetting"} - set(RULES[self.rule])
         if self.rule == "uniform":
             idle |= {"reward", "window", "normalise", "adaptation"}
-        return replace(self, **{name: parameters_of(type(self))[name].default for name in idle})
+        return replace(self, **{name: getattr(type(self), name) for name in idle})
 
 
 class AdaptiveSelection(Combinator, Selecting):

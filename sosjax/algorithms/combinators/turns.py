@@ -84,7 +84,7 @@ class Combinator(Algorithm):
     `start` and `fitness`; for all but the first part to run, that means giving both.
     """
 
-    default_correction = SharedCorrection()  # type: ignore[assignment]
+    default_correction = SharedCorrection()
     first_part_returns: ClassVar[bool] = True  # if not, its only turn may leave out what later ones give
     sole_part: ClassVar[bool] = False  # every turn is part 0's, so no step needs a branch
 

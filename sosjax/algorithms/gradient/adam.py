@@ -8,7 +8,7 @@ from jax import Array
 from sosjax.algorithms.combinators.hybrid import Hybrid
 from sosjax.algorithms.combinators.restart import Restart
 from sosjax.algorithms.gradient.descent import Descent, Iterate
-from sosjax.algorithms.gradient.exact import UsesGradient
+from sosjax.algorithms.gradient.exact import PaysForGradient, UsesGradient
 from sosjax.engine.parameters import parameter
 from sosjax.engine.protocol import Algorithm, Proposal, Space
 
@@ -37,7 +37,7 @@ class GradientDescent(UsesGradient, Descent):
         return state.lost
 
 
-class Adam(Hybrid, UsesGradient, Descent):
+class Adam(Hybrid, PaysForGradient, Descent):
     """Multi-start Adam: descents along the problem's gradient, each from a uniform point.
 
     A step costs one evaluation plus `cost` for the gradient, and a problem with no gradient is refused.

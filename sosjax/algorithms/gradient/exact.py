@@ -8,12 +8,14 @@ from sosjax.engine.parameters import parameter
 from sosjax.engine.protocol import Algorithm, Proposal
 
 
-class UsesGradient(Algorithm):
-    """One point a step, evaluated with its gradient. A state keeps that as `gradient`."""
-
+class PaysForGradient(Algorithm):
     cost: int | None = parameter(
         None, "evaluations charged for each gradient; D by default, as for forward differences", low=0
     )
+
+
+class UsesGradient(PaysForGradient):
+    """One point a step, evaluated with its gradient. A state keeps that as `gradient`."""
 
     def gradient_cost(self, dimension: int) -> int:
         return dimension if self.cost is None else self.cost

@@ -8,7 +8,7 @@ from jax import Array
 
 from sosjax.algorithms.combinators.hybrid import Hybrid
 from sosjax.algorithms.combinators.restart import Restart
-from sosjax.algorithms.gradient.exact import UsesGradient
+from sosjax.algorithms.gradient.exact import PaysForGradient, UsesGradient
 from sosjax.algorithms.local.point import in_ranges
 from sosjax.engine.lanes import same_types, select
 from sosjax.engine.parameters import parameter
@@ -40,12 +40,12 @@ class State(NamedTuple):
     finished: Array
 
 
-class _Settings(UsesGradient):
+class _Settings(PaysForGradient):
     memory: int = parameter(10, "pairs of steps and gradient changes that are kept", low=1)
     step: float = parameter(0.1, "length of the first step, as a fraction of the box", above=0, high=1)
 
 
-class LBFGSDescent(_Settings):
+class LBFGSDescent(_Settings, UsesGradient):
     """One descent: optax's L-BFGS directions, and a weak Wolfe line search by doubling and bisection."""
 
     def init(self, key: Array, space: Space) -> State:

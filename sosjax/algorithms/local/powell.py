@@ -14,10 +14,10 @@ from sosjax.operators.sampling import rows
 
 
 class Sweep(NamedTuple):
-    """`index` counts D line searches, then the extrapolated point, then the line along the new direction."""
+    """`stage` counts D line searches, then the extrapolated point, then the line along the new direction."""
 
     start: Point
-    index: Array
+    stage: Array
     largest_fall: Array
     largest_index: Array
     step: Array
@@ -62,19 +62,19 @@ class Powell(Algorithm):
         space, x = state.space, state.point.x
         t, line = state.line.next(self._precision(state.line))
         on_line = state.origin.x + t * state.direction * space.range
-        trial = jnp.where(state.sweep.index == len(x), 2 * x - state.sweep.start.x, on_line)
+        trial = jnp.where(state.sweep.stage == len(x), 2 * x - state.sweep.start.x, on_line)
         return state.point.propose(jnp.clip(trial, space.lower, space.upper)), state._replace(line=line, t=t)
 
     def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
         space, sweep, known, n = state.space, state.sweep, state.point.known, state.space.dimension
-        extrapolated = sweep.index == n
+        extrapolated = sweep.stage == n
         point = state.point.moved(state.point.beaten_by(fitness) & ~extrapolated, x, fitness)
         line = state.line.told(state.t, fitness[0])
         line_over = extrapolated | ~known | line.done(self._precision(line), self.trials)
 
         fall = state.origin.fitness - point.fitness
-        largest = known & (sweep.index < n) & (fall > sweep.largest_fall)
-        sweep = select(largest, sweep._replace(largest_fall=fall, largest_index=sweep.index), sweep)
+        largest = known & (sweep.stage < n) & (fall > sweep.largest_fall)
+        sweep = select(largest, sweep._replace(largest_fall=fall, largest_index=sweep.stage), sweep)
         move = in_ranges(point.x - sweep.start.x, space)
         length = jnp.linalg.norm(move)
         finished = extrapolated & (length <= self.epsilon)
@@ -86,12 +86,12 @@ class Powell(Algorithm):
             return jnp.where(finished, jnp.eye(n, dtype=directions.dtype), shifted)
 
         directions = when(replaces | finished, renewed, state.directions)
-        swept = ~known | (line_over & (sweep.index >= n) & ~replaces)
+        swept = ~known | (line_over & (sweep.stage >= n) & ~replaces)
         step = jnp.where(finished | ~known, self.step, length).astype(space.dtype)
-        fresh = Sweep(point, jnp.zeros_like(sweep.index), jnp.zeros_like(fall), sweep.largest_index, step)
-        sweep = select(swept, fresh, sweep._replace(index=sweep.index + line_over))
+        fresh = Sweep(point, jnp.zeros_like(sweep.stage), jnp.zeros_like(fall), sweep.largest_index, step)
+        sweep = select(swept, fresh, sweep._replace(stage=sweep.stage + line_over))
 
-        direction = rows(directions, jnp.minimum(sweep.index, n - 1))
+        direction = rows(directions, jnp.minimum(sweep.stage, n - 1))
         begun = (point, direction, _line(space, point, direction, jnp.where(replaces, length, sweep.step)))
         current = select(line_over, begun, (state.origin, state.direction, line))
         return State(space, point, directions, sweep, *current, state.t, state.finished | finished)

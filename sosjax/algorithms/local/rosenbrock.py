@@ -22,7 +22,7 @@ class State(NamedTuple):
     steps: Array
     progress: Array
     settled: Array
-    index: Array
+    current: Array
     moving: Array
     finished: Array
 
@@ -54,12 +54,12 @@ class Rosenbrock(Algorithm):
         )
 
     def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
-        move = rows(state.steps, state.index) * rows(state.directions, state.index) * state.range
+        move = rows(state.steps, state.current) * rows(state.directions, state.current) * state.range
         return state.point.propose(state.point.x + move), state
 
     def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
         point, steps = state.point, state.steps
-        tried = point.known & (jnp.arange(len(steps)) == state.index)
+        tried = point.known & (jnp.arange(len(steps)) == state.current)
         success = point.beaten_by(fitness)
         shortest = jnp.abs(steps) <= self.epsilon
         progress = state.progress + jnp.where(tried & success, steps, 0)
@@ -69,8 +69,8 @@ class Rosenbrock(Algorithm):
         changed = jnp.copysign(jnp.clip(jnp.abs(changed), self.epsilon, LONGEST_STEP), changed)
         steps = jnp.where(tried, changed, steps)
 
-        index = state.index + point.known
-        swept = index == len(steps)
+        current = state.current + point.known
+        swept = current == len(steps)
         finished = swept & ~moving
         stage_over = swept & settled.all()
         steps = jnp.where(finished, self.step, jnp.where(stage_over, jnp.abs(steps), steps))
@@ -81,7 +81,7 @@ class Rosenbrock(Algorithm):
             steps,
             progress=jnp.where(stage_over, 0, progress),
             settled=settled & ~stage_over,
-            index=jnp.where(swept, 0, index),
+            current=jnp.where(swept, 0, current),
             moving=moving & ~swept,
             finished=state.finished | finished,
         )

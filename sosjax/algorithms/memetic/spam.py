@@ -30,7 +30,7 @@ def separability_index(covariance: Array) -> Array:
     pairs = np.triu(np.ones(covariance.shape, bool), 1)
     tenths = sum(added * (pairs & (correlation >= cut)).sum() for cut, added in _LEVELS.items())
     count = max(pairs.sum(), 1)
-    return ((2 * tenths + count) // (2 * count)) / 10
+    return jnp.asarray((2 * tenths + count) // (2 * count)) / 10
 
 
 class SPAM(TwoLocalSearches):
