@@ -22,7 +22,8 @@ import sosstats
 DIMENSION, BUDGET = 10, 100_000
 ERROR_THRESHOLD = 1e-8
 CEC_2017_RUNS = Path(__file__).parents[2] / "shared/reference/stats/cec2017-final.csv.gz"
-L_SHADES = [{"name": "l-shade", "lasting_terminal": [False, True]}]
+# minionpy has no halfway correction, and its terminal CR does not last.
+LIKE_MINIONPY = {"name": "l-shade", "correction": "uniform", "lasting_terminal": False}
 
 
 def sharing_a_program(problems: list[sosbench.Problem]) -> list[sosbench.Problem]:
@@ -57,7 +58,7 @@ def minionpy_errors(function: int, runs: int) -> np.ndarray:
     import minionpy
 
     objective, bounds = minionpy.CEC2014Functions(function, DIMENSION), [(-100, 100)] * DIMENSION
-    options = {"bound_strategy": "random", "x_tol": -1.0}  # it has no halfway correction
+    options = {"bound_strategy": "random", "x_tol": -1.0}
     searches = (
         minionpy.LSHADE(objective, bounds, maxevals=BUDGET, seed=run + 1, options=options)
         for run in range(runs)
@@ -101,7 +102,7 @@ def main() -> None:
         )
     if options.only != "jso":
         theirs = {f"cec2014/f{f}": minionpy_errors(f, options.runs) for f in options.cec2014}
-        ours = our_errors(L_SHADES, "cec2014", options.cec2014, options)
+        ours = our_errors([LIKE_MINIONPY, {"name": "l-shade"}], "cec2014", options.cec2014, options)
         print_rows(ours, "minionpy", theirs)
 
 

@@ -73,10 +73,10 @@ class LinearReduction(SuccessHistory):
 class LSHADE(LinearReduction):
     """L-SHADE: SHADE whose population shrinks linearly from 18 D members to 4; it won CEC 2014.
 
-    A memory cell in which only CR = 0 succeeded gives CR = 0. As in minionpy, the cell's next update
-    replaces that terminal value; `lasting_terminal` keeps it for good, as the paper's pseudocode does. A
-    new entry of a full archive overwrites a random one, and a shrinking archive drops its last entries.
-    Coordinates outside the box go halfway to the bound, as in the paper.
+    A memory cell in which only CR = 0 succeeded gives CR = 0 from then on, as in the paper; with
+    `lasting_terminal = false` its next update replaces that, as in minionpy. A new entry of a full archive
+    overwrites a random one, and a shrinking archive drops its last entries. Coordinates outside the box go
+    halfway to the bound, as in the paper.
     """
 
     name: ClassVar[str] = "l-shade"
@@ -84,7 +84,7 @@ class LSHADE(LinearReduction):
 
     memory: int = parameter(6, "cells in the memory of F and CR", low=1)
     p: float = parameter(0.11, "share of the members that count as the best", above=0, high=1)
-    lasting_terminal: bool = parameter(False, "whether a cell that reaches CR = 0 stays there", static=False)
+    lasting_terminal: bool = parameter(True, "whether a cell that reaches CR = 0 stays there", static=False)
 
     def init(self, key: Array, space: Space) -> State:
         return self._first_state(space, self._initial_size(space.dimension), self.memory, f=0.5, cr=0.5)
