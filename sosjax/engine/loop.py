@@ -8,11 +8,11 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from sosjax.engine.lanes import RUN_AXIS, in_any_run
+from sosjax.engine.lanes import RUN_AXIS, computed_once, in_any_run
 from sosjax.engine.protocol import Algorithm
-from sosjax.operators.sampling import rows
 from sosjax.engine.record import NEVER, Step
 from sosjax.engine.run import Run, Stepper, Task
+from sosjax.operators.sampling import rows
 
 Kernel = Callable[[Any, Array, Array], Array]
 
@@ -69,7 +69,9 @@ class TileLoop:
             return self.kernel(task.data, points, batch.noise_key)
 
         if algorithm.gradient_cost(len(task.lower)) is None:
-            return self.stepper.learn(algorithm, task, run, batch, objective(batch.points), None)
+            # The barriers keep the objective's rounding the same whether or not it is in a bundle.
+            values = computed_once(objective(computed_once(batch.points)))
+            return self.stepper.learn(algorithm, task, run, batch, values, None)
         values, pull_back = jax.vjp(objective, batch.points)
         (gradient,) = pull_back(jnp.ones_like(values))
         return self.stepper.learn(algorithm, task, run, batch, values, gradient)

@@ -1,7 +1,7 @@
 """A checked study, expanded into configurations and goals, with the manifest of its results file."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any
 import jax
 import numpy as np
 
+from sosjax.engine.bundles import bundled
 from sosjax.engine.job import Goal, Job, check_fit, prepare
 from sosjax.engine.parameters import parameters_of
 from sosjax.engine.protocol import Algorithm
@@ -89,6 +90,18 @@ class Plan:
         for first in (*(self.configurations[family[0]] for family in self.families), *self.expected):
             found.setdefault(_program_of(first.algorithm), []).append((first.algorithm, first.correction))
         return found
+
+    def programs(self) -> Iterator[list[tuple[np.ndarray, int, Goal]]]:
+        """Every (family, problem index, goal), in lists that one compiled program serves."""
+        kinds: dict[Any, list[np.ndarray]] = {}
+        for family in self.families:
+            kinds.setdefault(_program_of(self.configurations[family[0]].algorithm), []).append(family)
+        bundles = list(bundled(self.goals))
+        for families in kinds.values():
+            algorithm = self.configurations[families[0][0]].algorithm
+            uses_gradients = algorithm.gradient_cost(self.goals[0].problem.dimension) is not None
+            for goals in [dict([one]) for one in enumerate(self.goals)] if uses_gradients else bundles:
+                yield [(family, *one) for one in goals.items() for family in families]
 
     def job(self, family: np.ndarray, goal: Goal) -> Job:
         first = self.configurations[family[0]]

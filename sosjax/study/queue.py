@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ from sosjax.study.plan import Plan
 class Group:
     """The runs of one family on one problem. `cells` lists those left, as member * runs + run."""
 
+    program: int
     problem: int
     family: np.ndarray
     job: Job
@@ -48,8 +50,9 @@ def groups(
     plan: Plan, wanted: Sequence[np.ndarray], platform: str, stored_tiles: Sequence[np.ndarray] | None = None
 ) -> Iterator[Group]:
     """`wanted` marks runs, by problem. An accelerator keeps the tile sizes that earlier runs used."""
-    for family in plan.families:
-        for problem, (mask, goal) in enumerate(zip(wanted, plan.goals, strict=True)):
+    for program, members in enumerate(plan.programs()):
+        for family, problem, goal in members:
+            mask = wanted[problem]
             cells = np.flatnonzero(mask[family]).astype(np.int32)
             if not len(cells):
                 continue
@@ -59,26 +62,28 @@ def groups(
             else:
                 stored = int(stored_tiles[problem][family].max()) if stored_tiles else 0
                 lanes = stored or tiling.accelerator_lanes(job, len(family) * mask.shape[1])
-            yield Group(problem, family, job, plan.study.tile or lanes, cells)
+            yield Group(program, problem, family, job, plan.study.tile or lanes, cells)
 
 
 class Queue:
-    """A worker takes a group of its own, so compilations overlap; at the end it helps with the others."""
+    """A worker takes a program of its own, so compilations overlap; at the end it helps with the others."""
 
     def __init__(self, plan: Plan, groups: Iterator[Group], chunk_seconds: float) -> None:
-        self._plan, self._untouched, self._chunk_seconds = plan, groups, chunk_seconds
-        self._open: deque[Group] = deque()
-        self._own: dict[Hashable, Group] = {}
+        self._plan, self._chunk_seconds = plan, chunk_seconds
+        self._untouched = (deque(alike) for _, alike in groupby(groups, lambda group: group.program))
+        self._open: list[deque[Group]] = []
+        self._own: dict[Hashable, deque[Group]] = {}
 
     def take(self, worker: Hashable, workers: int) -> tuple[Ticket, Chunk] | None:
-        group = self._group_for(worker)
-        if group is None:
+        program = self._program_for(worker)
+        if not program:
             return None
+        group = program[0]
         fair_share = max(1, len(group.cells) // (group.lanes * workers))
         tiles = min(tiling.tiles_per_chunk(group.job, group.lanes, self._chunk_seconds), fair_share)
         cells, group.cells = np.split(group.cells, [tiles * group.lanes])
         if not len(group.cells):
-            self._open.remove(group)
+            program.popleft()
         study, problem = self._plan.study, group.job.problem
         members, runs = np.divmod(cells, study.runs)
         chosen = [self._plan.configurations[index] for index in group.family[members]]
@@ -87,16 +92,13 @@ class Queue:
         chunk = Chunk(group.job, Tile([one.algorithm for one in chosen], seeds), group.lanes)
         return Ticket(group, group.family[members], runs), chunk
 
-    def _group_for(self, worker: Hashable) -> Group | None:
-        group = self._own.get(worker)
-        if group is None or not len(group.cells):
-            group = next(self._untouched, None)
-            if group is not None:
-                self._open.append(group)
-            elif self._open:
-                group = self._open[0]
-                self._open.rotate(-1)
-            else:
+    def _program_for(self, worker: Hashable) -> deque[Group] | None:
+        if not self._own.get(worker):
+            # Last in line is the program that a worker joined most recently.
+            self._open = [program for program in self._open if program]
+            program = next(self._untouched, None) or (self._open.pop(0) if self._open else None)
+            if program is None:
                 return None
-            self._own[worker] = group
-        return group
+            self._open.append(program)
+            self._own[worker] = program
+        return self._own[worker]

@@ -12,6 +12,7 @@ import sosjax
 from sosjax.engine import cache, chunks, programs, tiling
 from sosjax.engine.job import Goal, Tile, prepare
 from sosjax.engine.seeds import run_seeds
+from sosjax.study.forecast import forecast
 from tests.studies import DE, assert_same_runs, small
 
 TRACES = []
@@ -136,3 +137,15 @@ def test_float32_and_threefry_are_used_and_recorded(tmp_path):
 )
 def test_importing(check):
     assert subprocess.run([sys.executable, "-c", check]).returncode == 0
+
+
+def test_a_suites_functions_share_a_program_and_each_runs_as_it_does_alone():
+    def fitness(functions):
+        problems = [{"suite": "cec2014", "functions": functions, "dimensions": [10]}]
+        study = small(problems=problems)
+        assert forecast(study, None, None, None).compilations == 1
+        return sosjax.run(study).final().groupby("problem").fitness.apply(list)
+
+    together = fitness([1, 5, 17, 23])
+    assert together["cec2014/f1"] == fitness([1])["cec2014/f1"]
+    assert together["cec2014/f23"] == fitness([23])["cec2014/f23"]
