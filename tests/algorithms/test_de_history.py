@@ -55,10 +55,10 @@ def test_archive_fills_in_order_and_then_overwrites_any_entry():
     points, keys = np.arange(1.0, 6)[:, None], jax.random.split(key(), 400)
     start = Archive(np.full((6, 1), -1.0), np.int32(1))
     filled = add(keys, start, points, np.array([0, 1, 0, 1, 0], bool))
-    assert (filled.count == 3).all()
+    assert (filled.size == 3).all()
     assert (np.asarray(filled.points)[..., 0] == [-1, 2, 4, -1, -1, -1]).all()
-    full = add(keys, start._replace(count=np.int32(4)), points, np.array([0, 0, 1, 0, 0], bool))
-    assert (full.count == 4).all()
+    full = add(keys, start._replace(size=np.int32(4)), points, np.array([0, 0, 1, 0, 0], bool))
+    assert (full.size == 4).all()
     assert (np.asarray(full.points)[..., 0] == 3).mean(0) == pytest.approx([0.25] * 4 + [0, 0], abs=0.07)
 
 
@@ -109,9 +109,9 @@ def test_each_generation_follows_the_paper(name):
         np.testing.assert_allclose([valley(x) for x in after.population[: after.size]], survivors)
 
         capacity = round(2.6 * after.size) if name == "l-shade" else after.size
-        assert after.archive.count == min(before.archive.count + won.sum(), capacity)
-        allowed = [*before.archive.points[: before.archive.count], *before.population[:size][won]]
-        assert set(map(tuple, after.archive.points[: after.archive.count])) <= set(map(tuple, allowed))
+        assert after.archive.size == min(before.archive.size + won.sum(), capacity)
+        allowed = [*before.archive.points[: before.archive.size], *before.population[:size][won]]
+        assert set(map(tuple, after.archive.points[: after.archive.size])) <= set(map(tuple, allowed))
     assert spent >= budget
 
 

@@ -182,3 +182,9 @@ def test_jdelscop_halves_at_quarters_by_pairwise_contests():
 def test_parameters_that_do_not_fit_are_refused(name, parameters, cause):
     with pytest.raises(InputError, match=cause):
         get(name, **parameters).check(10)
+
+
+@pytest.mark.parametrize("name", ["jso", "ride", "eigen-de"])
+def test_one_dimension_works(name):
+    run = follow(get(name), sphere, box(1, 2000), 100)
+    assert run.fitness.min() < 1e-8

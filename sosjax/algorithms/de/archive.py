@@ -12,10 +12,10 @@ from sosjax.operators.sampling import index_except, integers, rows
 
 
 class Archive(NamedTuple):
-    """The first `count` rows of `points` are in use."""
+    """The first `size` rows of `points` are in use."""
 
     points: Array
-    count: Array
+    size: Array
 
     @classmethod
     def empty(cls, capacity: int, like: Array) -> Self:
@@ -24,7 +24,7 @@ class Archive(NamedTuple):
     def added(self, key: Array, points: Array, chosen: Array, capacity: ArrayLike) -> "Archive":
         """With the chosen points appended; once it is full, each overwrites a random entry."""
         room = len(self.points)
-        place = self.count + jnp.cumsum(chosen, dtype=jnp.int32) - 1
+        place = self.size + jnp.cumsum(chosen, dtype=jnp.int32) - 1
         slot = jnp.where(place < capacity, place, integers(key, capacity, chosen.shape))
         # The last of several claims on a slot wins; a plain scatter leaves that open on a GPU.
         index = jnp.arange(len(points), dtype=jnp.int32)
@@ -40,7 +40,7 @@ def current_to_pbest(
     first_key, second_key = jax.random.split(key)
     own = jnp.arange(len(population), dtype=jnp.int32)
     a = index_except(first_key, size, [own], own.shape)
-    b = index_except(second_key, size + archive.count, [own, a], own.shape)
+    b = index_except(second_key, size + archive.size, [own, a], own.shape)
     archived = b >= size
     pbest, a, member, entry, archived, pull, f = computed_once(
         (pbest, a, jnp.where(archived, 0, b), jnp.where(archived, b - size, 0), archived, pull, f)

@@ -31,7 +31,7 @@ class LinearReduction(SuccessHistory):
         return state._replace(
             size=size,
             fitness=jnp.where(jnp.arange(len(x)) < size, state.fitness, jnp.inf),
-            archive=state.archive._replace(count=jnp.minimum(state.archive.count, self._capacity(size))),
+            archive=state.archive._replace(size=jnp.minimum(state.archive.size, self._capacity(size))),
         )
 
     def narrowed(self, state: State) -> State | None:
