@@ -42,7 +42,7 @@ def bootstrap_null(
     """Resample one hypotheses x trials matrix per algorithm; `bootstrap_test` then applies a procedure.
 
     `parameter` is "mean", "median", "trimmed-mean" (with `trim`) or "quantile" (with `quantile`).
-    The "studentised" scheme resamples each algorithm about its own estimate, and holds its level on skewed
+    The "studentised" scheme resamples each algorithm about its own estimate, and errs least on skewed
     runs. "multtest" shifts and scales the resampled statistics, as R's package does. "paper" does so too,
     but pools the algorithms and divides variances by n, as Shilane et al. print it. `resamples` may be a
     resamples x trials array of column numbers into the matrices laid side by side.
