@@ -9,9 +9,11 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.engine.lanes import same_types, select
-from sosjax.engine.parameters import parameter, parameters_of
+from sosjax.engine.parameters import parameter
 from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.errors import InputError, suggest
+
+_ADAPTER_PARAMETERS = ("strategy", "population", "sigma")
 
 
 class State(NamedTuple):
@@ -85,9 +87,7 @@ class Evosax(Algorithm):
     def _strategy(self, dimension: int, dtype: Any) -> tuple[Any, Any]:
         strategy, params = _built(self.strategy, self.population, dimension, dtype)
         fields = [field.name for field in dataclasses.fields(params)]
-        own = {
-            key: getattr(self, key) for key in parameters_of(type(self)) if key not in parameters_of(Evosax)
-        }
+        own = {key: getattr(self, key) for key in vars(self) if key not in _ADAPTER_PARAMETERS}
         for key in own.keys() - fields:
             raise InputError(f"evosax's {self.strategy} has no parameter '{key}'. {suggest(key, fields)}")
         return strategy, params.replace(**{"std_init": self.sigma} if "std_init" in fields else {}).replace(

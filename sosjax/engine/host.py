@@ -51,7 +51,7 @@ def _steps(stepper: Stepper) -> _Steps:
 
         return jax.jit(lane)
 
-    return _Steps(*map(in_one_lane, (start, advance, finish)))
+    return _Steps(in_one_lane(start), in_one_lane(advance), in_one_lane(finish))
 
 
 class HostRun:

@@ -99,7 +99,7 @@ def _flattened(algorithm: Algorithm) -> dict[str, Any]:
 
 
 @cache
-def _defaults(cls: type[Algorithm]) -> dict[str, Any]:
+def _defaults(cls: Any) -> dict[str, Any]:
     try:
         return vars(cls().canonical())
     except TypeError:  # a user's algorithm with a required parameter
@@ -108,8 +108,9 @@ def _defaults(cls: type[Algorithm]) -> dict[str, Any]:
 
 def _departures(algorithm: Algorithm) -> dict[str, Any]:
     changed: dict[str, Any] = {}
+    cls: type = type(algorithm)
     for key, value in vars(algorithm).items():
-        if value == _defaults(type(algorithm))[key]:
+        if value == _defaults(cls)[key]:
             continue
         nested = _inner(key, value)
         if not nested:

@@ -13,7 +13,7 @@ _KINDS = ("sobol", "latin-hypercube", "random")
 
 class Design(NamedTuple):
     kind: str
-    count: int
+    size: int
 
     @classmethod
     def read(cls, written: Any) -> "Design":
@@ -29,15 +29,15 @@ class Design(NamedTuple):
         return cls(name, count)
 
     def points(self, dimension: int, seed: int) -> np.ndarray:
-        """Shaped (count, dimension). A larger Sobol or random sample begins with the smaller one."""
+        """Shaped (size, dimension). A larger Sobol or random sample begins with the smaller one."""
         rng = generator(seed, 0)
         if self.kind == "random" or not dimension:
-            return rng.random((self.count, dimension))
+            return rng.random((self.size, dimension))
         from scipy.stats import qmc
 
         engine = (qmc.Sobol if self.kind == "sobol" else qmc.LatinHypercube)(dimension, rng=rng)
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # counts other than 2^k are fine
-            return engine.random(self.count)
+            return engine.random(self.size)
 
 
 def generator(seed: int, stream: int) -> np.random.Generator:

@@ -61,7 +61,7 @@ def axis_of(block: AlgorithmBlock, folder: Path, index: int = 0) -> Axis:
 
 
 def size_of(block: AlgorithmBlock, space: Axis) -> Any:
-    return space.size if block.sample is None else Design.read(block.sample).count
+    return space.size if block.sample is None else Design.read(block.sample).size
 
 
 def _expand(block: AlgorithmBlock, space: Axis, seed: int) -> list[Configuration]:
@@ -86,7 +86,7 @@ def _algorithms(name: Any, written: Mapping[str, Any], folder: Path) -> Axis:
         return Union([_algorithms(one, written, folder) for one in axis(name).values()])
     if isinstance(name, str) and ":" in name:
         name = user_code.load(name, folder)[0]
-    cls = _class_of(name)
+    cls: Any = _class_of(name)
     declared = parameters_of(cls)
     by_lower_case = {key.lower(): key for key in declared}
     written = {by_lower_case.get(key.lower(), key): value for key, value in written.items()}

@@ -148,7 +148,7 @@ class Tuning(Block):
     budget: Budget | None = None
     iterations: Annotated[Count, Field(le=100)] | None = None
     first_test: Annotated[Count, Field(ge=2)] = 3
-    alpha: float = Field(0.05, gt=0, lt=1)
+    alpha: float = Field(default=0.05, gt=0, lt=1)
     most_runs: Count | None = None
     confirmation_runs: Count | None = None
 

@@ -49,7 +49,7 @@ class Space:
         self.parameters = max(map(len, self._knobs))
         # What `run` would compute; an interval with no sample adds nothing.
         listed = (
-            design.count if design else axis.size
+            design.size if design else axis.size
             for axis, design in zip(self._axes, self._designs, strict=True)
         )
         self.listed = sum(size for size in listed if size < math.inf)

@@ -21,7 +21,7 @@ def against(samples: Samples, reference: int) -> Pooled:
     """The two-sided rank-sum test; on several problems, van Elteren's, which ranks within each."""
     lead, variance = np.zeros((2, len(samples.algorithms)))
     p_value = np.ones_like(lead)
-    for problem in np.flatnonzero(samples.counts[:, reference]):
+    for problem in np.flatnonzero(samples.counts[:, reference]).tolist():
         own = samples.sample(problem, reference)
         for others, scores in samples.batches(problem):
             n, m = len(own), scores.shape[1]
