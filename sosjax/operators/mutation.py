@@ -39,10 +39,16 @@ def combine(key: Array, strategy: str, x: Array, best: Array, donors: Sequence[A
 
 def mutate(key: Array, strategy: str, population: Array, fitness: Array, f: ArrayLike) -> Array:
     """A mutant for each member. Donors differ from each other and, if there are enough, from the target."""
+    return mutate_members(key, strategy, population, None, rows(population, jnp.argmin(fitness)), f)
+
+
+def mutate_members(
+    key: Array, strategy: str, population: Array, members: Array | None, best: Array, f: ArrayLike
+) -> Array:
+    """As `mutate`, for the members with these indices (None: all) and a given best point."""
     donor_key, combine_key = jax.random.split(key)
     size, needed = len(population), MUTATIONS[strategy].donors
-    targets = [jnp.arange(size)] if size > needed else []
-    donors = [
-        rows(population, index) for index in distinct_indices(donor_key, size, needed, (size,), targets)
-    ]
-    return combine(combine_key, strategy, population, rows(population, jnp.argmin(fitness)), donors, f)
+    targets = jnp.arange(size) if members is None else members
+    indices = distinct_indices(donor_key, size, needed, targets.shape, [targets] if size > needed else [])
+    x = population if members is None else rows(population, members)
+    return combine(combine_key, strategy, x, best, [rows(population, index) for index in indices], f)

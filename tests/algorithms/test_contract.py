@@ -11,3 +11,7 @@ BASELINES = {"random-search", "random-walk"}
 def test_algorithm_keeps_the_contract(name):
     assert algorithms.get(name).name == name
     check_algorithm(name, beats_random=name not in BASELINES)
+
+
+def test_de_with_an_immediate_best_keeps_the_contract():
+    check_algorithm(algorithms.get("de", mutation="current-to-best/1", immediate_best=True))

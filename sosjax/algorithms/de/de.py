@@ -1,7 +1,7 @@
 """Differential evolution."""
 
 from dataclasses import replace
-from typing import ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import jax
 import jax.numpy as jnp
@@ -11,7 +11,8 @@ from sosjax.engine.parameters import parameter
 from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.errors import InputError
 from sosjax.operators.crossover import CROSSOVERS, cross, rate_from_alpha
-from sosjax.operators.mutation import MUTATIONS, mutate
+from sosjax.operators.mutation import MUTATIONS, mutate, mutate_members
+from sosjax.operators.sampling import rows
 
 
 class State(NamedTuple):
@@ -20,16 +21,9 @@ class State(NamedTuple):
     generation: Array
 
 
-class DE(Algorithm):
-    """Differential evolution: each member meets a trial made from scaled differences of other members.
+class GenerationalDE(Algorithm):
+    """A whole generation at a time: `DE` by default, and the base of its close variants."""
 
-    Generations are synchronous, and a trial must be strictly better to replace its target, as in SOS.
-    Donors exclude the target, unless the population is one too small for that. current-to-rand/1 has
-    no crossover.
-    """
-
-    name: ClassVar[str] = "de"
-    paper: ClassVar[str] = "Storn and Price 1997"
     ask_only: ClassVar[tuple[str, ...]] = ("mutation", "crossover")
 
     mutation: str = parameter("rand/1", "mutation strategy", choices=MUTATIONS)
@@ -46,15 +40,19 @@ class DE(Algorithm):
     def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
         mutation_key, crossover_key = jax.random.split(key)
         targets = state.population
-        trials = mutate(mutation_key, self.mutation, targets, state.fitness, self.f)
-        if self.mutation != "current-to-rand/1":
-            trials = cross(crossover_key, self.crossover, targets, trials, self._rate(targets.shape[1]))
+        mutants = mutate(mutation_key, self.mutation, targets, state.fitness, self.f)
+        trials = self._crossed(crossover_key, targets, mutants)
         return Proposal(jnp.where(state.generation == 0, targets, trials), parents=targets), state
 
     def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
         wins = fitness < state.fitness
         population = jnp.where(wins[:, None], x, state.population)
         return State(population, jnp.where(wins, fitness, state.fitness), state.generation + 1)
+
+    def _crossed(self, key: Array, targets: Array, mutants: Array) -> Array:
+        if self.mutation == "current-to-rand/1":
+            return mutants
+        return cross(key, self.crossover, targets, mutants, self._rate(targets.shape[1]))
 
     def _rate(self, dimension: int) -> Array | float:
         if self.alpha is not None:
@@ -77,3 +75,53 @@ class DE(Algorithm):
     def variant(self) -> dict[str, str]:
         crossover = "" if self.mutation == "current-to-rand/1" else self.crossover
         return {"mutation": self.mutation, "crossover": crossover}
+
+
+class ImmediateState(NamedTuple):
+    """`parents` is the population as the generation began, and `trials` counts all trials so far."""
+
+    population: Array
+    fitness: Array
+    parents: Array
+    trials: Array
+
+
+class DE(GenerationalDE):
+    """Differential evolution: each member meets a trial made from scaled differences of other members.
+
+    Generations are synchronous, and a trial must be strictly better to replace its target, as in SOS.
+    Donors exclude the target, unless the population is one too small for that. current-to-rand/1 has
+    no crossover.
+    """
+
+    name: ClassVar[str] = "de"
+    paper: ClassVar[str] = "Storn and Price 1997"
+
+    immediate_best: bool = parameter(
+        False, "update the best member within a generation, as SOS does; slower, as trials go one at a time"
+    )
+
+    def init(self, key: Array, space: Space) -> Any:
+        population, fitness, zero = state = super().init(key, space)
+        return ImmediateState(population, fitness, population, zero) if self.immediate_best else state
+
+    def ask(self, key: Array, state: Any) -> tuple[Proposal, Any]:
+        if not self.immediate_best:
+            return super().ask(key, state)
+        mutation_key, crossover_key = jax.random.split(key)
+        member = (state.trials % self.population)[None]
+        target, best = rows(state.parents, member), rows(state.population, jnp.argmin(state.fitness))
+        mutant = mutate_members(mutation_key, self.mutation, state.parents, member, best, self.f)
+        trial = self._crossed(crossover_key, target, mutant)
+        return Proposal(jnp.where(state.trials < self.population, target, trial), parents=target), state
+
+    def tell(self, key: Array, state: Any, x: Array, fitness: Array) -> Any:
+        if not self.immediate_best:
+            return super().tell(key, state, x, fitness)
+        wins = (fitness < state.fitness) & (jnp.arange(self.population) == state.trials % self.population)
+        population, trials = jnp.where(wins[:, None], x, state.population), state.trials + 1
+        parents = jnp.where(trials % self.population == 0, population, state.parents)
+        return ImmediateState(population, jnp.where(wins, fitness, state.fitness), parents, trials)
+
+    def canonical(self) -> Self:
+        return replace(super().canonical(), immediate_best=self.immediate_best and "best" in self.mutation)

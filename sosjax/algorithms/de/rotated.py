@@ -2,7 +2,7 @@
 
 from jax import Array
 
-from sosjax.algorithms.de.de import DE
+from sosjax.algorithms.de.de import GenerationalDE
 from sosjax.engine.parameters import parameter
 from sosjax.operators.crossover import CROSSOVERS
 from sosjax.operators.mutation import MUTATIONS
@@ -10,7 +10,7 @@ from sosjax.operators.mutation import MUTATIONS
 _WITH_CROSSOVER = [name for name in MUTATIONS if name != "current-to-rand/1"]
 
 
-class RotatedDE(DE):
+class RotatedDE(GenerationalDE):
     """DE whose crossover may work in another basis, so strategies without crossover do not apply."""
 
     mutation: str = parameter("rand/1", "mutation strategy", choices=_WITH_CROSSOVER)
