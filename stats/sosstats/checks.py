@@ -107,12 +107,12 @@ def differences(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 
 def costs(values: np.ndarray, maximise: bool, threshold: float | None = None) -> np.ndarray:
-    """Values where lower is better, with errors below `threshold` counted as 0."""
+    """Values where lower is better, with errors up to `threshold` counted as 0."""
     if threshold is None:
         return -values if maximise else values
     if maximise:
         raise StatisticsError("A threshold applies to errors, which are minimised. Drop it, or maximise.")
-    return np.where(values < non_negative(threshold, "threshold"), 0.0, values)
+    return np.where(values <= non_negative(threshold, "threshold"), 0.0, values)
 
 
 def level(value: float, name: str = "alpha") -> float:

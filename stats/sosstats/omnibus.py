@@ -23,7 +23,7 @@ class RankTest(NamedTuple):
 def friedman(
     table: ArrayLike, *, tie_correction: bool = True, maximise: bool = False, threshold: float | None = None
 ) -> RankTest:
-    """Friedman's chi-square test. Lower values are better; errors below `threshold` count as 0."""
+    """Friedman's chi-square test. Lower values are better; errors up to `threshold` count as 0."""
     ranks, ties = rank(checks.costs(checks.matrix(table), maximise, threshold))
     n, k = ranks.shape[-2:]
     spread = n * (k**3 - k) - tie_correction * ties.sum(axis=-1)

@@ -43,7 +43,7 @@ def rank_sum(
     """The Wilcoxon rank-sum (Mann-Whitney) test, corrected for ties. The statistic is a's U.
 
     "less" is the alternative that a is lower. "auto" is exact, given the ties, when the run counts
-    multiply to 500 or less, and otherwise uses the normal approximation. Errors below `threshold` count as 0.
+    multiply to 500 or less, and otherwise uses the normal approximation. Errors up to `threshold` count as 0.
 
     >>> print(rank_sum([1, 2, 3, 4], [5, 6, 7, 8, 9]).verdict)
     +
