@@ -26,7 +26,8 @@ INTRODUCTION = """\
 <!-- Written by scripts/write_catalogue.py from the algorithms' docstrings; edit those. -->
 
 All {count} run by name alone. `sosjax list algorithms NAME` prints one's parameters, and
-[how to choose](choosing.md) says where to begin. D is the dimension. A blank default is worked out as its row says.
+[how to choose](choosing.md) says where to begin. D is the dimension. A blank default is worked out
+as its row says.
 """
 
 

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from sosjax.version import __version__
 
 if TYPE_CHECKING:
-    from sosjax.engine.parameters import parameter
-    from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
     from sosjax.errors import InputError, ObjectiveError, StorageError
     from sosjax.optimise.ask_tell import AskTell
     from sosjax.optimise.one_call import minimize
+    from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
+    from sosjax.protocol.parameters import parameter
     from sosjax.results.load import load
     from sosjax.results.merge import merge
     from sosjax.results.model import Results
@@ -43,21 +43,21 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Algorithm": "engine.protocol",
+    "Algorithm": "protocol.algorithm",
     "AskTell": "optimise.ask_tell",
     "InputError": "errors",
     "ObjectiveError": "errors",
-    "Population": "engine.protocol",
-    "Proposal": "engine.protocol",
+    "Population": "protocol.algorithm",
+    "Proposal": "protocol.algorithm",
     "Results": "results.model",
-    "Space": "engine.protocol",
+    "Space": "protocol.algorithm",
     "StorageError": "errors",
     "Study": "study.model",
     "Tuned": "tuning.runner",
     "load": "results.load",
     "merge": "results.merge",
     "minimize": "optimise.one_call",
-    "parameter": "engine.parameters",
+    "parameter": "protocol.parameters",
     "run": "study.runner",
     "tune": "tuning.runner",
 }

@@ -46,7 +46,7 @@ def _algorithms() -> Table:
 
 def parameters(name: str) -> Table:
     from sosjax.algorithms.registry import algorithm_class
-    from sosjax.engine.parameters import parameters_of
+    from sosjax.protocol.parameters import parameters_of
 
     cls = algorithm_class(name)
     rows = [

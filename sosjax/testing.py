@@ -13,9 +13,9 @@ from sosjax.algorithms import get
 from sosjax.engine import programs
 from sosjax.engine.chunks import Chunk, compute
 from sosjax.engine.job import Goal, Job, Tile, check_fit, prepare
-from sosjax.engine.parameters import parameters_of
-from sosjax.engine.protocol import Algorithm
 from sosjax.engine.seeds import run_seeds
+from sosjax.protocol.algorithm import Algorithm
+from sosjax.protocol.parameters import parameters_of
 from sosjax.status import Status
 
 __all__ = ["check_algorithm"]

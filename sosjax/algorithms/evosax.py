@@ -8,10 +8,10 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from sosjax.engine.lanes import same_types, select
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.errors import InputError, suggest
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import same_types, select
+from sosjax.protocol.parameters import parameter
 
 _ADAPTER_PARAMETERS = ("strategy", "population", "sigma")
 

@@ -5,9 +5,9 @@ from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
-from sosjax.engine.parameters import parameters_of
-from sosjax.engine.protocol import Algorithm
 from sosjax.errors import InputError, suggest
+from sosjax.protocol.algorithm import Algorithm
+from sosjax.protocol.parameters import parameters_of
 
 BUILT_IN = {
     # Differential evolution

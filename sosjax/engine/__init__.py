@@ -1,0 +1,1 @@
+"""The run loop, and where and how it is compiled and run."""

@@ -37,8 +37,7 @@ def _toolchain() -> str:
     """A fingerprint of everything outside a program that decides its machine code."""
     facts = blake2b(repr((versions(), processor(), os.environ.get("XLA_FLAGS"))).encode())
     facts.update(repr([found.version for found in distributions(name="evosax")]).encode())  # for its adapter
-    ours = Path(__file__).parents[1]
-    for package in (ours / "engine", ours / "operators", ours / "algorithms", Path(sosbench.__file__).parent):
+    for package in (Path(__file__).parents[1], Path(sosbench.__file__).parent):
         for source in sorted(package.rglob("*.py")):
             facts.update(source.read_bytes())
     return facts.hexdigest()

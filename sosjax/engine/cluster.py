@@ -113,7 +113,7 @@ class _Call:
             self._arguments = packed((chunk, device, environment.versions()))
         except (pickle.PicklingError, TypeError, ValueError) as error:
             raise InputError(
-                f"{chunk.job.example.name} on {chunk.job.problem.name} cannot be sent to the workers ({error}). "
+                f"{chunk.job.example.name} on {chunk.job.problem.name} cannot go to the workers ({error}). "
                 "Create what cannot be pickled inside the function that uses it."
             ) from None
 

@@ -14,9 +14,9 @@ from jax import Array
 from sosbench import Problem
 from sosjax.engine.calls import HostFunction
 from sosjax.engine.job import Job, Tile
-from sosjax.engine.lanes import RUN_AXIS
-from sosjax.engine.protocol import Algorithm
 from sosjax.engine.run import Batch, Run, Stepper, Task
+from sosjax.protocol.algorithm import Algorithm
+from sosjax.protocol.lanes import RUN_AXIS
 
 # Few simulators are thread-safe, and some count calls run by run.
 _ONE_CALLER = threading.RLock()

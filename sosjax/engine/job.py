@@ -10,11 +10,11 @@ import jax
 import numpy as np
 
 from sosbench import Problem
-from sosjax.engine.protocol import Algorithm, Space
 from sosjax.engine.record import NEVER, checkpoint_window
 from sosjax.engine.run import Stepper, Task, as_variant, variant_of
 from sosjax.engine.splitmix import SPLITMIX
 from sosjax.errors import InputError
+from sosjax.protocol.algorithm import Algorithm, Space
 
 
 @dataclass(frozen=True, eq=False)

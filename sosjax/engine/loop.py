@@ -8,11 +8,11 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from sosjax.engine.lanes import RUN_AXIS, computed_once, in_any_run
-from sosjax.engine.protocol import Algorithm
 from sosjax.engine.record import NEVER, Step
 from sosjax.engine.run import Run, Stepper, Task
 from sosjax.operators.sampling import rows
+from sosjax.protocol.algorithm import Algorithm
+from sosjax.protocol.lanes import RUN_AXIS, computed_once, in_any_run
 
 Kernel = Callable[[Any, Array, Array], Array]
 

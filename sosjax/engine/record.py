@@ -29,7 +29,7 @@ class Tally(NamedTuple):
 
 
 class Step(NamedTuple):
-    """The latest step: the evaluations and best value before it, its values and, for diversity, its points."""
+    """The latest step: the count and best value before it, its values and, for diversity, its points."""
 
     evaluations: Array
     best: Array
@@ -56,7 +56,9 @@ def checkpoint_window(checkpoints: np.ndarray, step_cost: int) -> int:
 def blank_tally(like: Array, width: int) -> Tally:
     """The tally before any evaluation, for points shaped `like`."""
     zero, zeros = jnp.zeros((), jnp.int64), jnp.zeros(width, jnp.int64)
-    return Tally(zero, jnp.full((), jnp.inf, like.dtype), jnp.full_like(like, jnp.nan), zero, zeros, zeros, zero)
+    return Tally(
+        zero, jnp.full((), jnp.inf, like.dtype), jnp.full_like(like, jnp.nan), zero, zeros, zeros, zero
+    )
 
 
 def blank_log(dtype: np.dtype, slots: int, targets: int, diversity: bool) -> Log:

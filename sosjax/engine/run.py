@@ -12,11 +12,11 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from sosjax.engine import record as records
-from sosjax.engine.lanes import computed_once, same_types
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.engine.splitmix import GENERATORS
 from sosjax.operators.corrections import is_infeasible, moved_inside
 from sosjax.operators.diversity import coordinate_deviation, fitness_deviation
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import computed_once, same_types
 from sosjax.status import Status
 
 # An algorithm that offers no live candidate for this many steps would never spend its budget.

@@ -1,6 +1,5 @@
 """Parts to build algorithms from. All are pure JAX functions for one run."""
 
-from sosjax.engine.lanes import select, when
 from sosjax.operators.bulk import normal_block
 from sosjax.operators.corrections import correct
 from sosjax.operators.crossover import cross, rate_from_alpha
@@ -24,6 +23,7 @@ from sosjax.operators.ranking import order, ranks
 from sosjax.operators.sampling import bernoulli, cauchy, distinct_indices, integers, normal
 from sosjax.operators.selection import select_parents, survivor_slots
 from sosjax.operators.truncated_gaussian import TruncatedGaussian
+from sosjax.protocol.lanes import select, when
 
 __all__ = [
     "TruncatedGaussian",

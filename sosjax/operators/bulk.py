@@ -9,8 +9,8 @@ import numpy as np
 from jax import Array
 
 from sosbench import fastmath
-from sosjax.engine.lanes import computed_once
 from sosjax.operators.sampling import Shape, open_uniform32
+from sosjax.protocol.lanes import computed_once
 
 _VECTOR_LENGTH = 16
 

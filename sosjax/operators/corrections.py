@@ -8,8 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
-from sosjax.engine.lanes import computed_once
 from sosjax.operators.sampling import open_uniform32
+from sosjax.protocol.lanes import computed_once
 
 # (key, x, parents, lower, upper) -> new values, of which `moved_inside` keeps those that it needs.
 Rule = Callable[[Array, Array, Array, Array, Array], Array]

@@ -6,10 +6,10 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from sosbench import fastmath
-from sosjax.engine.protocol import Space
 from sosjax.operators.bulk import normal_block, uniform_pair
 from sosjax.operators.sampling import bernoulli, cauchy, integers
 from sosjax.operators.selection import require_kind
+from sosjax.protocol.algorithm import Space
 
 RECOMBINATIONS = ("arithmetic", "discrete", "one-point", "sbx")
 PERTURBATIONS = ("gaussian", "cauchy", "polynomial", "uniform")

@@ -4,8 +4,8 @@ import jax
 from jax import Array
 from jax.typing import ArrayLike
 
-from sosjax.engine.protocol import Space
 from sosjax.operators.crossover import cross
+from sosjax.protocol.algorithm import Space
 
 
 def inherit(key: Array, elite: Array, space: Space, cr: ArrayLike) -> Array:

@@ -3,7 +3,7 @@
 import jax.numpy as jnp
 from jax import Array
 
-from sosjax.engine.lanes import computed_once
+from sosjax.protocol.lanes import computed_once
 
 _MOST_TO_COMPARE = 512
 

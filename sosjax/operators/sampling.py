@@ -10,7 +10,7 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from sosbench import fastmath
-from sosjax.engine.lanes import computed_once
+from sosjax.protocol.lanes import computed_once
 
 Shape = tuple[int, ...]
 

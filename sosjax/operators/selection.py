@@ -4,10 +4,10 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from sosjax.engine.lanes import computed_once
 from sosjax.errors import InputError, suggest
 from sosjax.operators.ranking import order, ranks
 from sosjax.operators.sampling import distinct_indices, integers, rows
+from sosjax.protocol.lanes import computed_once
 
 SELECTIONS = ("tournament", "roulette", "rank", "random")
 SURVIVALS = ("best", "children", "challenge")

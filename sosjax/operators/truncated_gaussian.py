@@ -14,7 +14,7 @@ import numpy as np
 from jax import Array, lax
 from jax.typing import ArrayLike
 
-from sosjax.engine.lanes import computed_once
+from sosjax.protocol.lanes import computed_once
 
 _BELOW_ONE = 1 - 2.0**-24
 _VECTOR = 16  # float32 numbers; rows padded to whole vectors need no scalar remainder loop

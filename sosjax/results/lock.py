@@ -75,7 +75,7 @@ class WriterLock:
         record = self._read()
         holder = f"process {record[1]} on {record[0]}" if len(record) > 1 else "another process"
         return InputError(
-            f"{self._output} is being written by {holder}. Wait for it, stop it, or choose another output file."
+            f"{self._output} is being written by {holder}. Wait for it, stop it, or choose another output."
         )
 
     def _read(self) -> list[str]:

@@ -43,8 +43,8 @@ def _union(manifests: Sequence[Manifest]) -> Manifest:
     label, count = Counter(entry["label"] for entry in configurations.values()).most_common(1)[0]
     if count > 1:
         raise InputError(
-            f"The label '{label}' stands for different configurations in these files. Give one another `label` "
-            "in its study file and run that again, which computes nothing; then merge."
+            f"The label '{label}' stands for different configurations in these files. Give one a new "
+            "`label` in its study file and run that again, which computes nothing; then merge."
         )
     joined = replace(
         manifests[0],

@@ -64,8 +64,8 @@ class Store:
                 and stored.finished_runs
             ):
                 warnings.warn(
-                    f"{self.path} was started with other versions or hardware. New runs are as valid, but may "
-                    "differ in rounding from what the first set-up would give. `sosjax info` lists both.",
+                    f"{self.path} was started with other versions or hardware. New runs are as valid, but "
+                    "may round otherwise than on the first set-up. `sosjax info` lists both.",
                     stacklevel=2,
                 )
             manifest = replace(manifest, environments=earlier).with_environments(*manifest.environments)
@@ -76,8 +76,8 @@ class Store:
                 self.path.unlink()
         if stored.foreign_shards:
             raise InputError(
-                f"{parts_folder(self.path)} holds runs of another study. Resume that study, remove the folder, "
-                "or choose another output file."
+                f"{parts_folder(self.path)} holds runs of another study. Resume that study, remove the "
+                "folder, or choose another output file."
             )
         for shard in stored.damaged_shards:
             warnings.warn(f"The shard {shard} is damaged; its runs will be computed again.", stacklevel=2)

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
-from sosjax.engine.parameters import parameters_of
-from sosjax.engine.protocol import Algorithm
 from sosjax.engine.shipping import is_ours, is_users
+from sosjax.protocol.algorithm import Algorithm
+from sosjax.protocol.parameters import parameters_of
 from sosjax.results.manifest import digest
 from sosjax.study import user_code
 from sosjax.study.fingerprint import Reading

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from sosjax.algorithms import registry
-from sosjax.engine.parameters import Parameter, parameters_of
-from sosjax.engine.protocol import Algorithm
 from sosjax.errors import InputError, suggest
 from sosjax.operators.corrections import CORRECTIONS
+from sosjax.protocol.algorithm import Algorithm
+from sosjax.protocol.parameters import Parameter, parameters_of
 from sosjax.study import limits, user_code
 from sosjax.study.axes import Axis, Interval, Product, Union, axis
 from sosjax.study.configurations import Configuration, labelled

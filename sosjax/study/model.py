@@ -19,8 +19,8 @@ from pydantic import (
 )
 
 from sosbench import Problem
-from sosjax.engine.protocol import Algorithm
 from sosjax.errors import InputError, suggest
+from sosjax.protocol.algorithm import Algorithm
 from sosjax.study import limits
 from sosjax.study.places import Source
 from sosjax.text import read_text

@@ -12,9 +12,9 @@ import numpy as np
 
 from sosjax.engine.bundles import bundled
 from sosjax.engine.job import Goal, Job, check_fit, prepare
-from sosjax.engine.parameters import parameters_of
-from sosjax.engine.protocol import Algorithm
 from sosjax.engine.run import as_variant
+from sosjax.protocol.algorithm import Algorithm
+from sosjax.protocol.parameters import parameters_of
 from sosjax.results.manifest import Manifest, run_quantities
 from sosjax.study import grid, limits, problems
 from sosjax.study.configurations import Configuration, entries

@@ -13,8 +13,8 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 from sosjax.engine.calls import described
-from sosjax.engine.protocol import Algorithm
 from sosjax.errors import InputError, suggest
+from sosjax.protocol.algorithm import Algorithm
 
 
 class Origin(NamedTuple):

@@ -4,8 +4,8 @@ import json
 from typing import Any
 
 from sosjax.algorithms import registry
-from sosjax.engine.protocol import Algorithm
 from sosjax.errors import InputError
+from sosjax.protocol.algorithm import Algorithm
 from sosjax.study.configurations import Configuration
 from sosjax.study.user_code import origin_of
 

@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from sosjax.engine.protocol import Algorithm
 from sosjax.errors import InputError
+from sosjax.protocol.algorithm import Algorithm
 from sosjax.report.table import Table
 from sosjax.report.tuning import confirmation_table
 from sosjax.results.archive import Archive

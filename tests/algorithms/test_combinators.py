@@ -9,9 +9,9 @@ import pytest
 import sosjax
 from sosjax import operators
 from sosjax.algorithms import AdaptiveSelection, ResampledInheritance, Restart, Sequence, get
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal
 from sosjax.errors import InputError
+from sosjax.protocol.algorithm import Algorithm, Proposal
+from sosjax.protocol.parameters import parameter
 from tests.algorithms.trajectory import box, flat, follow, sphere
 
 pytestmark = pytest.mark.usefixtures("float64")

@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 from sosjax import algorithms
-from sosjax.engine.protocol import Space
 from sosjax.engine.splitmix import SPLITMIX
 from sosjax.errors import InputError
 from sosjax.operators import coordinate_deviation
+from sosjax.protocol.algorithm import Space
 
 LOWER, UPPER = np.array([-10.0, 0.0, 2.0]), np.array([10.0, 1.0, 6.0])
 START = np.array([1.0, 0.5, 3.0])

@@ -6,10 +6,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from sosjax.engine.lanes import same_types
-from sosjax.engine.protocol import Space
 from sosjax.engine.splitmix import SPLITMIX
 from sosjax.operators import correct
+from sosjax.protocol.algorithm import Space
+from sosjax.protocol.lanes import same_types
 
 
 class Trajectory(NamedTuple):

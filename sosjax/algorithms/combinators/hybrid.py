@@ -5,7 +5,7 @@ from typing import Any
 from jax import Array
 
 from sosjax.algorithms.combinators.turns import SharedCorrection
-from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
+from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
 
 
 class Hybrid(Algorithm):

@@ -7,11 +7,11 @@ from jax import Array
 
 from sosjax.algorithms.combinators.turns import Combinator, History, Turn, budget_for, evaluations
 from sosjax.algorithms.local.rosenbrock import Rosenbrock
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Space
 from sosjax.errors import InputError
 from sosjax.operators.crossover import rate_from_alpha
 from sosjax.operators.inheritance import inherit
+from sosjax.protocol.algorithm import Algorithm, Space
+from sosjax.protocol.parameters import parameter
 
 
 class _Repeating(Combinator):

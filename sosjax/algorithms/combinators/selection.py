@@ -9,9 +9,6 @@ from jax import Array
 from sosjax.algorithms.combinators.turns import Combinator, History, Turn, budget_for, evaluations
 from sosjax.algorithms.local.axis_search import AxisSearch
 from sosjax.algorithms.local.rosenbrock import Rosenbrock
-from sosjax.engine.lanes import select
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Space
 from sosjax.errors import InputError
 from sosjax.operators.operator_selection import (
     adaptive_pursuit,
@@ -19,6 +16,9 @@ from sosjax.operators.operator_selection import (
     multinomial_tracking,
     probability_matching,
 )
+from sosjax.protocol.algorithm import Algorithm, Space
+from sosjax.protocol.lanes import select
+from sosjax.protocol.parameters import parameter
 
 # Each rule, with the parameters that are its own.
 RULES = {

@@ -10,9 +10,9 @@ from jax import Array
 from sosjax.algorithms.combinators.turns import Combinator, History, State, Turn, budget_for, evaluations
 from sosjax.algorithms.de.de import DE
 from sosjax.algorithms.local.rosenbrock import Rosenbrock
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Space
 from sosjax.errors import InputError
+from sosjax.protocol.algorithm import Algorithm, Space
+from sosjax.protocol.parameters import parameter
 
 
 class Sequence(Combinator):

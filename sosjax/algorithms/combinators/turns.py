@@ -9,10 +9,10 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from sosjax.algorithms.combinators.widths import Buffered, Widths, padded, side_by_side, spelt_out
-from sosjax.engine.lanes import same_types, select, when
-from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
+from sosjax.algorithms.widths import Buffered, Widths, padded, side_by_side, spelt_out
 from sosjax.operators.sampling import rows
+from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
+from sosjax.protocol.lanes import same_types, select, when
 
 NO_PART = -1
 

@@ -7,10 +7,10 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from sosjax.engine.lanes import select
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
 from sosjax.operators.truncated_gaussian import TruncatedGaussian
+from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
+from sosjax.protocol.lanes import select
+from sosjax.protocol.parameters import parameter
 
 ELITISMS = ("persistent", "non-persistent")
 _CONVERGED_SPREAD = 1e-9  # of the range

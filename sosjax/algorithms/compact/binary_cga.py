@@ -6,10 +6,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.compact.base import ELITISMS, Compact, Elite
-from sosjax.engine.lanes import computed_once
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Proposal, Space
 from sosjax.operators.sampling import bernoulli
+from sosjax.protocol.algorithm import Proposal, Space
+from sosjax.protocol.lanes import computed_once
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

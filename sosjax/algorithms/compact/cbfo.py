@@ -8,10 +8,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.compact.base import Elite, RealCompact
-from sosjax.engine.lanes import select, when
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Proposal, Space
 from sosjax.operators.truncated_gaussian import TruncatedGaussian
+from sosjax.protocol.algorithm import Proposal, Space
+from sosjax.protocol.lanes import select, when
+from sosjax.protocol.parameters import parameter
 
 # The most that dispersal moves the mean and adds to the variance, with the box scaled to [-1, 1].
 _DISPERSAL = 0.1

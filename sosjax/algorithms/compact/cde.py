@@ -7,11 +7,11 @@ import jax
 from jax import Array
 
 from sosjax.algorithms.compact.base import RealCompact
-from sosjax.engine.parameters import parameter
 from sosjax.errors import InputError
 from sosjax.operators.crossover import CROSSOVERS, cross, rate_from_alpha
 from sosjax.operators.mutation import MUTATIONS, combine
 from sosjax.operators.truncated_gaussian import TruncatedGaussian
+from sosjax.protocol.parameters import parameter
 
 _DEFAULT_ALPHA = 0.25
 

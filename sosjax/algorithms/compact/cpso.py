@@ -7,10 +7,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.compact.base import Elite, RealCompact
-from sosjax.engine.lanes import computed_once, select
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Proposal, Space
 from sosjax.operators.truncated_gaussian import TruncatedGaussian
+from sosjax.protocol.algorithm import Proposal, Space
+from sosjax.protocol.lanes import computed_once, select
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

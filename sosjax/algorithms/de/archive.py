@@ -7,8 +7,8 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from sosjax.engine.lanes import computed_once
 from sosjax.operators.sampling import index_except, integers, rows
+from sosjax.protocol.lanes import computed_once
 
 
 class Archive(NamedTuple):

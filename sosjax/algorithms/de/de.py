@@ -7,12 +7,12 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.errors import InputError
 from sosjax.operators.crossover import CROSSOVERS, cross, rate_from_alpha
 from sosjax.operators.mutation import MUTATIONS, mutate, mutate_members
 from sosjax.operators.sampling import rows
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

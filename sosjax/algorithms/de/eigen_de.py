@@ -9,11 +9,11 @@ from jax import Array
 from sosjax.algorithms.de.de import State
 from sosjax.algorithms.de.generation import by_member, propose
 from sosjax.algorithms.de.rotated import RotatedDE
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Proposal
 from sosjax.operators.mutation import mutate
 from sosjax.operators.rotation import cross_in_basis, eigenvector_basis
 from sosjax.operators.sampling import bernoulli
+from sosjax.protocol.algorithm import Proposal
+from sosjax.protocol.parameters import parameter
 
 
 class EigenDE(RotatedDE):

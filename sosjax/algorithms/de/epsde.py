@@ -14,13 +14,13 @@ from sosjax.algorithms.de.generation import (
     propose,
     sorted_members,
 )
-from sosjax.engine.lanes import computed_once
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.errors import InputError
 from sosjax.operators.mutation import MUTATIONS
 from sosjax.operators.sampling import bernoulli, integers, rows
 from sosjax.operators.selection import roulette
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import computed_once
+from sosjax.protocol.parameters import parameter
 
 STRATEGIES = (MUTATIONS["current-to-best/1"], MUTATIONS["current-to-rand/1"])
 

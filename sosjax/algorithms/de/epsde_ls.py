@@ -7,7 +7,7 @@ from jax import Array
 from sosjax.algorithms.de.epsde import EPSDE, Ensemble
 from sosjax.algorithms.de.refining import Refining
 from sosjax.algorithms.local.rosenbrock import LONGEST_STEP, Rosenbrock
-from sosjax.engine.parameters import parameter
+from sosjax.protocol.parameters import parameter
 
 
 class EPSDELS(Refining, Ensemble):

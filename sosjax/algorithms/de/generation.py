@@ -8,11 +8,11 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from sosjax.engine.protocol import Proposal, Space
 from sosjax.operators.crossover import binomial_mask, exponential_mask
 from sosjax.operators.mutation import Strategy
 from sosjax.operators.ranking import order
 from sosjax.operators.sampling import distinct_indices, rows
+from sosjax.protocol.algorithm import Proposal, Space
 
 Tree = TypeVar("Tree")
 

@@ -6,9 +6,9 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.de.success_history import Means, Memory, State, SuccessHistory, pool_size, remembered
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Space
 from sosjax.operators.sampling import integers
+from sosjax.protocol.algorithm import Space
+from sosjax.protocol.parameters import parameter
 
 
 class JADE(SuccessHistory):

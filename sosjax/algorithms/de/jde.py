@@ -8,13 +8,13 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from sosjax.algorithms.de.generation import by_member, first_members, next_generation, propose
-from sosjax.engine.lanes import computed_once
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.errors import InputError
 from sosjax.operators.crossover import cross
 from sosjax.operators.mutation import mutate
 from sosjax.operators.sampling import bernoulli
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import computed_once
+from sosjax.protocol.parameters import parameter
 
 
 class Rates(NamedTuple):

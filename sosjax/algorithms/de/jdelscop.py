@@ -15,10 +15,10 @@ from sosjax.algorithms.de.generation import (
     propose,
 )
 from sosjax.algorithms.de.jde import Rates, sometimes_redrawn
-from sosjax.engine.lanes import computed_once, when
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
 from sosjax.operators.sampling import bernoulli, distinct_indices, rows
+from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
+from sosjax.protocol.lanes import computed_once, when
+from sosjax.protocol.parameters import parameter
 
 BIN, EXP, BEST = range(3)
 _LARGEST_NOT_HALVED = 10

@@ -8,9 +8,9 @@ from jax import Array
 
 from sosjax.algorithms.de.l_shade import TERMINAL, LinearReduction
 from sosjax.algorithms.de.success_history import Means, Memory, State, pool_size, remembered
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Space
 from sosjax.operators.sampling import integers
+from sosjax.protocol.algorithm import Space
+from sosjax.protocol.parameters import parameter
 
 
 class JSO(LinearReduction):

@@ -7,10 +7,10 @@ from jax import Array
 
 from sosjax.algorithms.de.generation import narrowed_width
 from sosjax.algorithms.de.success_history import Means, Memory, State, SuccessHistory, pool_size, remembered
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Space
 from sosjax.errors import InputError
 from sosjax.operators.sampling import integers
+from sosjax.protocol.algorithm import Space
+from sosjax.protocol.parameters import parameter
 
 TERMINAL = -1.0
 

@@ -16,14 +16,14 @@ from sosjax.algorithms.de.generation import (
     share_of,
 )
 from sosjax.algorithms.de.rates import cauchy_factors, redrawn_rates
-from sosjax.engine.lanes import computed_once
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.crossover import cross
 from sosjax.operators.mutation import MUTATIONS
 from sosjax.operators.operator_selection import probability_matching
 from sosjax.operators.sampling import rows
 from sosjax.operators.selection import roulette
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import computed_once
+from sosjax.protocol.parameters import parameter
 
 STRATEGIES = tuple(MUTATIONS[name] for name in ("rand/1", "rand/2", "rand-to-best/2", "current-to-rand/1"))
 WITHOUT_CROSSOVER = 3

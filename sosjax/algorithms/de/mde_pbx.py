@@ -15,11 +15,11 @@ from sosjax.algorithms.de.generation import (
     sorted_members,
 )
 from sosjax.algorithms.de.rates import cauchy_factors, redrawn_rates
-from sosjax.engine.lanes import computed_once
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.crossover import cross
 from sosjax.operators.sampling import distinct_indices, integers, rows
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import computed_once
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

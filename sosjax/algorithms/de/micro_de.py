@@ -11,12 +11,12 @@ from jax import Array
 from sosjax.algorithms.de.de import DE
 from sosjax.algorithms.de.de import State as DEState
 from sosjax.algorithms.de.generation import first_members, next_generation, propose
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.crossover import CROSSOVERS, rate_from_alpha
 from sosjax.operators.inheritance import inherit
 from sosjax.operators.mutation import MUTATIONS
 from sosjax.operators.sampling import bernoulli, index_except, normal, rows
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.parameters import parameter
 
 _CR_REACH = 0.1 / math.sqrt(3)
 _RESAMPLED_SHARE = 0.95

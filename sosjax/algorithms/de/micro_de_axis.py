@@ -7,8 +7,8 @@ from jax import Array
 from sosjax.algorithms.de.de import DE
 from sosjax.algorithms.de.refining import Refining
 from sosjax.algorithms.local.axis_search import AxisSearch
-from sosjax.engine.parameters import parameter
 from sosjax.operators.sampling import bernoulli
+from sosjax.protocol.parameters import parameter
 
 
 class MicroDEAxis(Refining):

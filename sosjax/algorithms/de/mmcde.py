@@ -8,13 +8,13 @@ from jax import Array
 
 from sosjax.algorithms.de.de import State
 from sosjax.algorithms.de.generation import first_members, mixed_mask, mixed_mutants, next_generation, propose
-from sosjax.engine.lanes import computed_once
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.crossover import rate_from_alpha
 from sosjax.operators.mutation import MUTATIONS, Strategy
 from sosjax.operators.rotation import cross_in_basis, gram_schmidt_basis
 from sosjax.operators.sampling import bernoulli, integers, rows
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import computed_once
+from sosjax.protocol.parameters import parameter
 
 RAND_TO_BEST = Strategy(3, lambda x, best, r, f, k: r[0] + f * (best - r[0] + (r[1] - r[2])))
 STRATEGIES = (MUTATIONS["rand/1"], MUTATIONS["best/1"], RAND_TO_BEST, MUTATIONS["best/2"])

@@ -11,8 +11,8 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from sosbench import fastmath
-from sosjax.engine.lanes import computed_once
 from sosjax.operators.sampling import normal, rows
+from sosjax.protocol.lanes import computed_once
 
 SPREAD = 0.1
 

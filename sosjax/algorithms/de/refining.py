@@ -6,11 +6,11 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from sosjax.algorithms.combinators.widths import Buffered, Piecewise, spelt_out
 from sosjax.algorithms.de.generation import by_member
-from sosjax.engine.lanes import select, when
-from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
+from sosjax.algorithms.widths import Buffered, Piecewise, spelt_out
 from sosjax.operators.sampling import rows
+from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
+from sosjax.protocol.lanes import select, when
 
 
 class State(NamedTuple):

@@ -8,14 +8,14 @@ from jax import Array
 
 from sosjax.algorithms.de.generation import first_members, next_generation, propose
 from sosjax.algorithms.de.rotated import RotatedDE
-from sosjax.engine.lanes import computed_once, when
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Proposal, Space
 from sosjax.operators.crossover import CROSSOVERS
 from sosjax.operators.mutation import mutate
 from sosjax.operators.ranking import order, ranks
 from sosjax.operators.rotation import cross_in_basis, gram_schmidt_basis
 from sosjax.operators.sampling import rows
+from sosjax.protocol.algorithm import Proposal, Space
+from sosjax.protocol.lanes import computed_once, when
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

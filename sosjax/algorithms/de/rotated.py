@@ -3,9 +3,9 @@
 from jax import Array
 
 from sosjax.algorithms.de.de import GenerationalDE
-from sosjax.engine.parameters import parameter
 from sosjax.operators.crossover import CROSSOVERS
 from sosjax.operators.mutation import MUTATIONS
+from sosjax.protocol.parameters import parameter
 
 _WITH_CROSSOVER = [name for name in MUTATIONS if name != "current-to-rand/1"]
 

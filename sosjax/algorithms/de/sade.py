@@ -14,13 +14,13 @@ from sosjax.algorithms.de.generation import (
     share_of,
 )
 from sosjax.algorithms.de.rates import redrawn_rates
-from sosjax.engine.lanes import computed_once
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.crossover import cross
 from sosjax.operators.mutation import MUTATIONS, Strategy
 from sosjax.operators.sampling import normal, rows
 from sosjax.operators.selection import roulette
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import computed_once
+from sosjax.protocol.parameters import parameter
 
 # The paper's rand-to-best/2 starts from the target, and its current-to-rand/1 does not scale F by K.
 STRATEGIES = (

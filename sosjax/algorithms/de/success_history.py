@@ -17,10 +17,10 @@ from sosjax.algorithms.de.generation import (
     sorted_members,
 )
 from sosjax.algorithms.de.rates import cauchy_factors, clipped_rates
-from sosjax.engine.lanes import computed_once
-from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
 from sosjax.operators.crossover import cross
 from sosjax.operators.sampling import integers, rows
+from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
+from sosjax.protocol.lanes import computed_once
 
 
 class Memory(NamedTuple):

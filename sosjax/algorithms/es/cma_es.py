@@ -8,10 +8,10 @@ from jax import Array
 from sosjax.algorithms.es.gaussian import Gaussian, homeward_shift, with_start
 from sosjax.algorithms.es.rates import default_population, default_rates
 from sosjax.algorithms.es.stopping import Progress
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.bulk import normal_block
 from sosjax.operators.ranking import ranks
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

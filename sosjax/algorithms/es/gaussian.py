@@ -8,8 +8,8 @@ from jax import Array, lax
 from jax.typing import ArrayLike
 
 from sosjax.algorithms.es.rates import Rates
-from sosjax.engine.lanes import when
-from sosjax.engine.protocol import Space
+from sosjax.protocol.algorithm import Space
+from sosjax.protocol.lanes import when
 
 # A wider distribution covers a wrapped or mirrored box evenly, so selection could not narrow it again.
 _WIDEST_DEVIATION = 1 / 3

@@ -8,9 +8,9 @@ from jax import Array
 from sosjax.algorithms.es.gaussian import smallest_sigma
 from sosjax.algorithms.es.stopping import TOLERANCE
 from sosjax.algorithms.local.point import Point
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.sampling import normal
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

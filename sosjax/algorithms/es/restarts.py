@@ -12,10 +12,10 @@ from sosjax.algorithms.es.gaussian import Gaussian, Selection, homeward_shift, w
 from sosjax.algorithms.es.pieces import Generation
 from sosjax.algorithms.es.rates import Rates, default_rates
 from sosjax.algorithms.es.stopping import Progress
-from sosjax.engine.lanes import when
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Proposal, Space
 from sosjax.operators.bulk import normal_block
+from sosjax.protocol.algorithm import Proposal, Space
+from sosjax.protocol.lanes import when
+from sosjax.protocol.parameters import parameter
 
 _UNLIMITED = np.iinfo(np.int64).max
 

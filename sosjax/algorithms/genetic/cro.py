@@ -6,11 +6,11 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
 from sosjax.operators.genetic import perturb, recombine
 from sosjax.operators.ranking import order
 from sosjax.operators.sampling import bernoulli, integers, rows
+from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

@@ -7,12 +7,12 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.errors import InputError
 from sosjax.operators.genetic import PERTURBATIONS, RECOMBINATIONS, perturb, recombine
 from sosjax.operators.sampling import bernoulli, rows
 from sosjax.operators.selection import SELECTIONS, SURVIVALS, select_parents, survivor_slots
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

@@ -6,12 +6,12 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from sosjax.engine.lanes import computed_once
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.errors import InputError
 from sosjax.operators.ranking import merged_order
 from sosjax.operators.sampling import bernoulli, integers, rows
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import computed_once
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

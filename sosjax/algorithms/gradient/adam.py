@@ -9,8 +9,8 @@ from sosjax.algorithms.combinators.hybrid import Hybrid
 from sosjax.algorithms.combinators.restart import Restart
 from sosjax.algorithms.gradient.descent import Descent, Iterate
 from sosjax.algorithms.gradient.exact import PaysForGradient, UsesGradient
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

@@ -8,9 +8,9 @@ import optax
 from jax import Array
 
 from sosjax.algorithms.local.point import in_ranges
-from sosjax.engine.lanes import same_types
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Space
+from sosjax.protocol.algorithm import Algorithm, Space
+from sosjax.protocol.lanes import same_types
+from sosjax.protocol.parameters import parameter
 
 OPTIMISERS: dict[str, Callable[[Any], optax.GradientTransformation]] = {
     "sgd": optax.sgd,

@@ -4,8 +4,8 @@ from typing import Any
 
 from jax import Array
 
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal
+from sosjax.protocol.algorithm import Algorithm, Proposal
+from sosjax.protocol.parameters import parameter
 
 
 class PaysForGradient(Algorithm):

@@ -10,9 +10,9 @@ from sosjax.algorithms.combinators.hybrid import Hybrid
 from sosjax.algorithms.combinators.restart import Restart
 from sosjax.algorithms.gradient.exact import PaysForGradient, UsesGradient
 from sosjax.algorithms.local.point import in_ranges
-from sosjax.engine.lanes import same_types, select
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import same_types, select
+from sosjax.protocol.parameters import parameter
 
 _SUFFICIENT_DECREASE, _CURVATURE = 1e-4, 0.9
 _MOST_TRIALS = 30

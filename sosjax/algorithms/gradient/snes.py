@@ -11,11 +11,11 @@ from sosjax.algorithms.es.gaussian import smallest_sigma
 from sosjax.algorithms.es.rates import default_population
 from sosjax.algorithms.es.stopping import TOLERANCE
 from sosjax.algorithms.gradient.descent import OPTIMISERS, SCHEDULE_NAMES, Descent, Iterate
-from sosjax.engine.lanes import computed_once
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Proposal, Space
 from sosjax.operators.ranking import ranks
 from sosjax.operators.sampling import normal, rows
+from sosjax.protocol.algorithm import Proposal, Space
+from sosjax.protocol.lanes import computed_once
+from sosjax.protocol.parameters import parameter
 
 # Wider samples cover a wrapped box evenly, so selection could not narrow them again.
 _WIDEST_SIGMA = 1 / 3

@@ -7,9 +7,9 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.gradient.descent import Descent, Iterate
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Proposal, Space
 from sosjax.operators.sampling import bernoulli
+from sosjax.protocol.algorithm import Proposal, Space
+from sosjax.protocol.parameters import parameter
 
 
 class SPSA(Descent):

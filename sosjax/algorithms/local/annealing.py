@@ -8,9 +8,9 @@ from jax import Array
 
 from sosbench import fastmath
 from sosjax.algorithms.local.point import Point
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.sampling import bernoulli, normal
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.parameters import parameter
 
 _DEFAULT_TEMPERATURES = 200
 

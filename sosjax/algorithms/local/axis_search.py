@@ -6,8 +6,8 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.local.point import Point, along_axis
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

@@ -6,7 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from sosjax.engine.lanes import select
+from sosjax.protocol.lanes import select
 
 _GOLDEN_SECTION = 0.3819660112501051
 _GROWTH = 2.618033988749895

@@ -7,10 +7,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.local.point import Point
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.crossover import cross, rate_from_alpha
 from sosjax.operators.inheritance import inherit
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.parameters import parameter
 
 
 class LongState(NamedTuple):

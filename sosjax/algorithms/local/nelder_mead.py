@@ -6,10 +6,10 @@ from typing import ClassVar, NamedTuple, Self
 import jax.numpy as jnp
 from jax import Array
 
-from sosjax.engine.lanes import when
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.sampling import rows
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import when
+from sosjax.protocol.parameters import parameter
 
 FILL, REFLECT, EXPAND, OUTSIDE, INSIDE = range(5)
 

@@ -6,7 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from sosjax.engine.protocol import Proposal, Space
+from sosjax.protocol.algorithm import Proposal, Space
 
 
 class Point(NamedTuple):

@@ -7,10 +7,10 @@ from jax import Array
 
 from sosjax.algorithms.local.line_search import LineSearch
 from sosjax.algorithms.local.point import Point, in_ranges
-from sosjax.engine.lanes import select, when
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.sampling import rows
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import select, when
+from sosjax.protocol.parameters import parameter
 
 
 class Sweep(NamedTuple):

@@ -4,8 +4,8 @@ from typing import ClassVar, NamedTuple
 
 from jax import Array
 
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

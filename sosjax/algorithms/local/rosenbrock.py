@@ -6,10 +6,10 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.local.point import Point
-from sosjax.engine.lanes import when
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.sampling import rows
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import when
+from sosjax.protocol.parameters import parameter
 
 # Half the box: a longer step could wrap round to where it began.
 LONGEST_STEP = 0.5

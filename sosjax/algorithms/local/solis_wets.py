@@ -6,9 +6,9 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.local.point import Point
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.sampling import normal
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

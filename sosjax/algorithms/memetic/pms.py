@@ -9,9 +9,9 @@ from sosjax.algorithms.combinators.turns import Combinator, History, Turn, evalu
 from sosjax.algorithms.local.axis_search import AxisSearch
 from sosjax.algorithms.local.memes import LongDistance
 from sosjax.algorithms.local.rosenbrock import Rosenbrock
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Space
 from sosjax.operators.sampling import bernoulli
+from sosjax.protocol.algorithm import Algorithm, Space
+from sosjax.protocol.parameters import parameter
 
 L, S, ROSENBROCK = range(3)
 

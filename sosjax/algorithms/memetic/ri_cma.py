@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from sosjax.algorithms.combinators.restart import ResampledInheritance
 from sosjax.algorithms.es.one_plus_one_cma import OnePlusOneCMAES
-from sosjax.engine.parameters import parameter
+from sosjax.protocol.parameters import parameter
 
 
 class RIOnePlusOneCMAES(ResampledInheritance):

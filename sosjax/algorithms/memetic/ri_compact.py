@@ -7,7 +7,7 @@ from sosjax.algorithms.compact.cbfo import CBFO
 from sosjax.algorithms.compact.cde import CDE, CDELight
 from sosjax.algorithms.compact.cga import CGA
 from sosjax.algorithms.compact.cpso import CPSO
-from sosjax.engine.parameters import parameter
+from sosjax.protocol.parameters import parameter
 
 
 class _RICompact(ResampledInheritance):

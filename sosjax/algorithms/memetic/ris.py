@@ -7,8 +7,8 @@ from sosjax.algorithms.combinators.restart import ResampledInheritance
 from sosjax.algorithms.combinators.sequence import Sequence
 from sosjax.algorithms.es.cma_es import CMAES
 from sosjax.algorithms.local.axis_search import AxisSearch
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm
+from sosjax.protocol.algorithm import Algorithm
+from sosjax.protocol.parameters import parameter
 
 
 class RIS(Hybrid):

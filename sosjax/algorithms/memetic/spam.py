@@ -11,12 +11,12 @@ from sosjax.algorithms.combinators.selection import RULES, Credit, Selecting
 from sosjax.algorithms.combinators.turns import History, Turn, budget_for, evaluations
 from sosjax.algorithms.es.cma_es import CMAES
 from sosjax.algorithms.memetic.pms import TwoLocalSearches
-from sosjax.engine.lanes import select
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Space
 from sosjax.operators.crossover import rate_from_alpha
 from sosjax.operators.inheritance import inherit
 from sosjax.operators.sampling import bernoulli
+from sosjax.protocol.algorithm import Algorithm, Space
+from sosjax.protocol.lanes import select
+from sosjax.protocol.parameters import parameter
 
 ANALYSIS, S, ROSENBROCK = range(3)
 # From each size of correlation on, the tenths that it adds: the levels are 0, 0.3, 0.5, 0.7 and 1.

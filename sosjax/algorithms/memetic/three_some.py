@@ -8,8 +8,8 @@ from jax import Array
 from sosjax.algorithms.combinators.turns import NO_PART, Combinator, History, Turn
 from sosjax.algorithms.local.axis_search import AxisSearch
 from sosjax.algorithms.local.memes import LongDistance, MiddleDistance
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Space
+from sosjax.protocol.algorithm import Algorithm, Space
+from sosjax.protocol.parameters import parameter
 
 L, M, S = range(3)
 

@@ -7,13 +7,13 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.swarm.particles import best_on_ring
-from sosjax.engine.lanes import computed_once, when
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
 from sosjax.errors import InputError
 from sosjax.operators.bulk import normal_block
 from sosjax.operators.ranking import ranks
 from sosjax.operators.sampling import bernoulli, cauchy, integers, rows
+from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
+from sosjax.protocol.lanes import computed_once, when
+from sosjax.protocol.parameters import parameter
 
 _GROUP_SIZES = (2, 5, 10, 50, 100, 250)
 

@@ -8,11 +8,11 @@ from jax import Array
 
 from sosjax.algorithms.de.generation import by_member, mixed_mask, mixed_mutants
 from sosjax.algorithms.swarm.particles import random_velocities
-from sosjax.engine.lanes import computed_once
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Proposal, Space
 from sosjax.operators.mutation import MUTATIONS
 from sosjax.operators.sampling import bernoulli, index_except, integers, rows
+from sosjax.protocol.algorithm import Algorithm, Proposal, Space
+from sosjax.protocol.lanes import computed_once
+from sosjax.protocol.parameters import parameter
 
 _STRATEGIES = [MUTATIONS[name] for name in ("rand/1", "rand/2", "rand-to-best/2", "current-to-best/1")]
 _FIRST_SPEED = 0.25

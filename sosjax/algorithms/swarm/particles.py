@@ -5,8 +5,8 @@ from typing import NamedTuple, Self
 import jax.numpy as jnp
 from jax import Array
 
-from sosjax.engine.protocol import Population, Space
 from sosjax.operators.sampling import rows
+from sosjax.protocol.algorithm import Population, Space
 
 
 class Particles(NamedTuple):

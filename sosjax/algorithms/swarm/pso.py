@@ -7,11 +7,11 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from sosjax.algorithms.swarm.particles import Particles, best_on_ring
-from sosjax.engine.lanes import computed_once
-from sosjax.engine.parameters import parameter
-from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
 from sosjax.operators.bulk import uniform_pair
 from sosjax.operators.sampling import rows
+from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
+from sosjax.protocol.lanes import computed_once
+from sosjax.protocol.parameters import parameter
 
 
 class State(NamedTuple):

@@ -4,9 +4,9 @@ import pandas as pd
 
 from sosjax.errors import InputError
 from sosjax.report.bias.analysis import Analysis
+from sosjax.report.levels import levels_of
 from sosjax.report.table import Table
 from sosjax.report.tuning import importance_table
-from sosjax.report.tuning.effects import _levels
 from sosjax.results.model import ProblemInfo, Results
 
 
@@ -30,7 +30,7 @@ def effects_table(analysis: Analysis) -> Table:
     verdict = analysis.frame["verdict"]
     frame = analysis.frame.assign(biased=verdict != "none", strong=verdict == "strong")
     parts = {
-        name: frame.groupby(levels(analysis.settings[name]).rename("value"), observed=True)
+        name: frame.groupby(levels_of(analysis.settings[name]).rename("value"), observed=True)
         .agg(
             configurations=("biased", "size"),
             biased_share=("biased", "mean"),
@@ -44,11 +44,6 @@ def effects_table(analysis: Analysis) -> Table:
     return Table(
         pd.concat(parts, names=["parameter"]).reset_index(), "Bias by parameter value", caption, keys=2
     )
-
-
-def levels(values: pd.Series) -> pd.Series:
-    """A parameter's values as ordered labels; many numbers are put in bins."""
-    return _levels(values).reindex(values.index)
 
 
 def _require_parameters(analysis: Analysis) -> None:

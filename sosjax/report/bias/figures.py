@@ -8,7 +8,7 @@ import pandas as pd
 
 from sosjax.errors import InputError, suggest
 from sosjax.report.bias.analysis import Analysis
-from sosjax.report.bias.drivers import levels
+from sosjax.report.levels import levels_of
 from sosjax.report.plots.style import COLOUR_MAP, Plot, axes, colour, literal
 
 if TYPE_CHECKING:
@@ -117,7 +117,7 @@ def plot_infeasibility(analysis: Analysis, by: str | None = None, *, ax: "Axes |
         raise InputError(
             f"Too many configurations for a box each; name a parameter. {suggest('', analysis.settings)}"
         )
-    groups = levels(analysis.settings[by] if by else pd.Series(map(analysis.name_of, analysis.cases)))
+    groups = levels_of(analysis.settings[by] if by else pd.Series(map(analysis.name_of, analysis.cases)))
     shares = pd.Series(np.concatenate([case.infeasible_share for case in analysis.cases]))
     by_group = shares.groupby(groups.repeat(analysis.frame["runs"]).array, observed=True)
     ends = {"whislo": 0, "q1": 0.25, "med": 0.5, "q3": 0.75, "whishi": 1}

@@ -15,7 +15,8 @@ _ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm":
 
 def bias_table(analysis: Analysis, *, sort: str | None = None) -> Table:
     """A row per configuration and problem. `sort` names a column; measures of bias put the worst first."""
-    frame = analysis.frame.join(analysis.settings, rsuffix="_parameter")
+    taken = {name: f"{name}_parameter" for name in analysis.frame}
+    frame = analysis.frame.join(analysis.settings.rename(columns=taken))
     if sort in ("sb", "rejected_dimensions", "verdict", "infeasible_share"):
         frame = frame.iloc[most_biased_first(analysis, sort)]
     elif sort in frame:

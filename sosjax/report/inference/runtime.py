@@ -9,6 +9,7 @@ import pandas as pd
 
 import sosstats
 from sosjax.errors import InputError
+from sosjax.report.hits import hits_of, recorded_hits
 from sosjax.report.inference import common
 from sosjax.report.inference.quantiles import QUANTILES, quantile_columns
 from sosjax.report.layout import Cell
@@ -16,27 +17,10 @@ from sosjax.report.league import league_table
 from sosjax.report.samples import Samples, plural
 from sosjax.report.table import Table
 from sosjax.results.cec_schedule import SOLVED
-from sosjax.results.model import ProblemInfo, Results
+from sosjax.results.model import Results
 
 _ECDF_STEPS_A_DECADE = 4
 _RESTARTED_DECADES = 3
-
-
-def hits_of(
-    results: Results, label: str, problem: ProblemInfo, targets: Sequence[float], *, error: bool = True
-) -> np.ndarray:
-    """Targets x runs: the evaluation at which each run, in order, reached each target; inf if it never did.
-
-    A target that the study did not record counts from the next checkpoint.
-    """
-    trend = results.trend(label, problem.name, problem.dimension, error=error)
-    # Before a run's first record, it has reached nothing.
-    sign = -1 if problem.maximise and not error else 1
-    curves = np.where(np.isnan(trend.values), np.inf, sign * trend.values)[np.argsort(trend.runs)]
-    hits = np.array([sosstats.evaluations_to_target(curves, trend.at, sign * target) for target in targets])
-    for row, exact in _recorded(results, label, problem, targets).items() if error else ():
-        hits[row] = exact
-    return hits
 
 
 def target_table(
@@ -162,7 +146,7 @@ class _Race:
                     f"Only {found.shape[1]} of the {runs} runs of '{label}' on {problem} have a trend."
                 )
             hits[:, i, j, :runs] = found
-            exact = exact and len(_recorded(results, label, problem, targets)) == len(targets)
+            exact = exact and len(recorded_hits(results, label, problem, targets)) == len(targets)
             budget = (
                 problem.budget or results.trend(label, problem.name, problem.dimension, error=error).at[-1]
             )
@@ -173,18 +157,6 @@ class _Race:
             "" if exact else "Arrivals were not recorded exactly, so each counts from the next checkpoint."
         )
         return cls(samples, hits, spent, f"{'an error' if error else 'a fitness'} of {targets[0]:g}", caution)
-
-
-def _recorded(
-    results: Results, label: str, problem: ProblemInfo, targets: Sequence[float]
-) -> dict[int, np.ndarray]:
-    """The exact hits of those targets, by index, that the study recorded."""
-    try:
-        exact = results.target_hits(label, problem.name, problem.dimension)
-    except InputError:
-        return {}
-    matches = np.argwhere(np.isclose(np.reshape(targets, (-1, 1)), exact.at, rtol=1e-9, atol=0))
-    return {row: exact.values[np.argsort(exact.runs), column] for row, column in matches}
 
 
 def _ordered_runs(results: Results, samples: Samples) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import pandas as pd
 
 import sosstats
 from sosjax.errors import InputError
-from sosjax.report.inference.runtime import hits_of
+from sosjax.report.hits import hits_of
 from sosjax.report.plots.style import Plot, axes, colour, legend, line_style, literal, set_scale, width_beside
 from sosjax.report.samples import Samples, Values, one_problem, plural
 from sosjax.results.model import Results

@@ -7,8 +7,8 @@ import pandas as pd
 
 import sosstats
 from sosjax.errors import InputError, suggest
-from sosjax.report.layout import cell
 from sosjax.report.league import Standings
+from sosjax.report.levels import levels_of
 from sosjax.report.plots.style import COLOUR_MAP, Plot, axes, colour, literal, width_beside
 from sosjax.report.samples import Samples, Values
 from sosjax.results.model import Results
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_LEVELS = 20
-_BINS = 10
 
 
 def plot_critical_difference(
@@ -84,7 +83,8 @@ def plot_heat_map(
         if name not in settings or settings[name].isna().all():
             raise InputError(f"These results have no parameter '{name}'. {suggest(name, settings.columns)}")
     scores, sign, meaning = _performance(samples)
-    frame = pd.DataFrame({"x": _levels(settings[x]), "y": _levels(settings[y]), "score": scores}).dropna()
+    across, up = (levels_of(settings[name], _MOST_LEVELS).array for name in (x, y))
+    frame = pd.DataFrame({"x": across, "y": up, "score": scores}).dropna()
     if x == y or frame.empty:
         raise InputError(f"A heat map needs two different parameters of one algorithm, not '{x}' and '{y}'.")
     cells = (
@@ -116,21 +116,3 @@ def _performance(samples: Samples) -> tuple[np.ndarray, float, str]:
     if len(means) == 1:
         return means[0], samples.signs[0], f"Mean {samples.quantity}"
     return pd.DataFrame(means).rank(axis=1).mean().to_numpy(), 1.0, "Mean rank"
-
-
-def _levels(column: pd.Series) -> pd.Categorical:
-    """A parameter's values as ordered labels."""
-    if not pd.api.types.is_numeric_dtype(column) or pd.api.types.is_bool_dtype(column):
-        labels = column.map(str, na_action="ignore")
-        return pd.Categorical(labels, labels.dropna().unique())
-    if column.nunique() > _MOST_LEVELS:
-        bins = pd.qcut(column, _BINS, duplicates="drop", precision=6).array
-        return bins.rename_categories(
-            _distinct([f"≤ {cell(b.right).text}" for b in bins.categories], bins.categories)
-        )
-    levels = pd.Categorical(column)
-    return levels.rename_categories(_distinct([cell(v).text for v in levels.categories], levels.categories))
-
-
-def _distinct(rounded: list[str], exact: pd.Index) -> list[str]:
-    return rounded if len(set(rounded)) == len(rounded) else [str(value) for value in exact]

@@ -7,13 +7,11 @@ import pandas as pd
 from scipy import special
 
 from sosjax.errors import InputError
+from sosjax.report.levels import levels_of
 from sosjax.report.samples import Values
 from sosjax.report.table import Table
 from sosjax.report.tuning.sweep import Sweep
 from sosjax.results.model import Results
-
-_MOST_LEVELS = 12
-_CONFIGURATIONS_PER_BIN = 12
 
 
 def importance_table(results: Results, **values: Unpack[Values]) -> Table:
@@ -44,7 +42,7 @@ def importance(sweep: Sweep) -> pd.DataFrame:
     total = _squares(scores) or np.inf
     rows = []
     for name in _parameters(sweep):
-        levels = _levels(sweep.settings[name])
+        levels = levels_of(sweep.settings[name]).dropna()
         used = scores[levels.index]
         between = _squares(used.groupby(levels, observed=True).transform("mean"))
         count, within = levels.nunique(), max(_squares(used) - between, 0.0)
@@ -63,7 +61,7 @@ def importance(sweep: Sweep) -> pd.DataFrame:
 
 
 def effect(sweep: Sweep, name: str) -> pd.DataFrame:
-    levels = _levels(sweep.settings[name])
+    levels = levels_of(sweep.settings[name]).dropna()
     groups = pd.Series(sweep.percentiles)[levels.index].groupby(levels, observed=True)
     frame = groups.agg(configurations="size", mean_percentile="mean", best_percentile="min")
     if len(sweep.samples.problems) == 1:
@@ -96,21 +94,3 @@ def _squares_among_twins(scores: pd.Series, settings: pd.DataFrame, name: str) -
     if (groups.transform("size") > 1)[settings[name].notna()].mean() < 0.9:
         return np.nan
     return float(((scores - groups.transform("mean")) ** 2).sum())
-
-
-def _levels(values: pd.Series) -> pd.Series:
-    """Ordered labels for the configurations in which a parameter has an effect."""
-    values = values.dropna()
-    if values.dtype.kind not in "iuf":
-        labels = values.astype(str)
-        return labels.astype(pd.CategoricalDtype(labels.unique()))
-    groups = values
-    if values.nunique() > _MOST_LEVELS:
-        bins = np.clip(len(values) // _CONFIGURATIONS_PER_BIN, 2, _MOST_LEVELS)
-        groups = (values.rank(method="dense") - 1) * bins // values.nunique()
-    ends = values.groupby(groups).agg(["min", "max"])
-    for digits in (4, 17):
-        names = [" to ".join(dict.fromkeys(f"{end:.{digits}g}" for end in pair)) for pair in ends.to_numpy()]
-        if len(set(names)) == len(names):
-            break
-    return groups.map(dict(zip(ends.index, names, strict=True))).astype(pd.CategoricalDtype(names))

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from sosjax.engine.parameters import parameters_of
+from sosjax.protocol.parameters import parameters_of
 
 
 class Space(NamedTuple):

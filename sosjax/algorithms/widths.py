@@ -12,8 +12,8 @@ import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
-from sosjax.engine.lanes import when
-from sosjax.engine.protocol import Algorithm, Population, Proposal, Space
+from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
+from sosjax.protocol.lanes import when
 
 _MOST_PADDING = 2
 

@@ -1,0 +1,1 @@
+"""What algorithms, operators and the engine agree on."""
