@@ -9,7 +9,9 @@ import sys
 from collections.abc import Iterable
 from importlib.util import find_spec
 
-from suite_oracles import ORACLES, REFERENCE, Case, evaluate, reference_values
+import jax
+import numpy as np
+from suite_oracles import ORACLES, REFERENCE, Case, evaluate, random_points, reference_values
 
 import sosbench
 
@@ -25,10 +27,31 @@ def report(suite: str, source: str, errors: Iterable[tuple[Case, float]]) -> boo
     return not failed
 
 
+def gradients_are_finite(suite: str) -> bool:
+    """At uniform points, for every differentiable function, at D=10 unless it needs another."""
+    smooth, failed = 0, []
+    for info in sosbench.functions(suite):
+        dimension = info.dimension or (1000 if suite == "cec2010" else 10)
+        problem = sosbench.get(suite, info.id, dimension, noise=False)
+        if problem.differentiable:
+            smooth += 1
+            with jax.enable_x64(True):
+                gradients = jax.jit(jax.vmap(jax.grad(problem)))(random_points(problem, approach=False))
+            failed += [] if np.isfinite(np.asarray(gradients)).all() else [info.id]
+    print(f"{suite}: {smooth} differentiable functions; gradient not finite: {failed or 'none'}", flush=True)
+    return not failed
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*")
-    wanted, imported, passed = parser.parse_args().suites, sosbench.imported_data(), True
+    parser.add_argument("--gradients", action="store_true", help="check that gradients are finite instead")
+    options, imported, passed = parser.parse_args(), sosbench.imported_data(), True
+    wanted = options.suites
+    if options.gradients:
+        ready = [suite.name for suite in sosbench.suites() if imported.get(suite.name, True)]
+        finite = [gradients_are_finite(suite) for suite in wanted or ready if suite != "bias"]
+        sys.exit(not all(finite))
     print("| Suite | Checked against | Functions × dimensions | Largest error |\n|---|---|---|---|")
     for path in sorted(REFERENCE.glob("*.npz")):
         suite = path.stem.removesuffix("_unrotated")

@@ -130,7 +130,9 @@ def _hydrothermal_cost(volumes: Step, coefficients: Array, demand: Array, limits
     steam = demand[:, None] - total(hydro)
     # The organisers' code counts the hydro capacity twice, and the thermal capacity not at all.
     penalty = (
-        2e4 * _excess(*limits[0:2], hydro) + 1e4 * _excess(*limits[2:4], q) + 1e5 * _excess(*limits[4:6], v)
+        2e4 * _excess(limits[0], limits[1], hydro)
+        + 1e4 * _excess(limits[2], limits[3], q)
+        + 1e5 * _excess(limits[4], limits[5], v)
     )
     left_over = total(jnp.abs(v[:, -1] - limits[6][:, None]))
     return total(5000 + 19.2 * steam + 0.002 * steam**2 + penalty) + 1e6 * left_over

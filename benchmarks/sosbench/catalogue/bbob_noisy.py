@@ -111,6 +111,9 @@ def _row(number: int, base: _Base, category: str, model: str) -> Row:
     )
 
 
-_ROWS = [_row(number, *line, model) for number, (line, model) in enumerate(product(_TABLE, _MODELS), 101)]
+_ROWS = [
+    _row(number, base, kind, model)
+    for number, ((base, kind), model) in enumerate(product(_TABLE, _MODELS), 101)
+]
 
 SUITE = bbob.suite("bbob-noisy", "BBOB noisy testbed", _ROWS)

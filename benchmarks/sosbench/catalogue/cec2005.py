@@ -80,7 +80,7 @@ def _to_halves(centre: Any, z: Array) -> Array:
     return jnp.where(jnp.abs(z - column(centre, z)) < 0.5, z, round_half_away(2 * z) / 2)
 
 
-def _whole(values: tuple[Array, Array]) -> Array:
+def _whole(values: Any) -> Array:
     return values[0]
 
 

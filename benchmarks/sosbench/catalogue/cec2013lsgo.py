@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from jax import Array
@@ -90,7 +90,7 @@ def _rosenbrock(source: Source) -> Landscape:
     return shifted(f.rosenbrock, source)._replace(optimum_position=source.shift() + 1)
 
 
-def _row(number: int, title: str, category: str, base: _Base, **layout: object) -> Row:
+def _row(number: int, title: str, category: str, base: _Base, **layout: Any) -> Row:
     """Without a layout, the function is only shifted."""
     return Row(
         number,

@@ -131,7 +131,7 @@ def _in_box(problem: Problem, row: Row, bounds: Any) -> Problem:
         raise ProblemError(f"The bounds of {problem.name} must be (lower, upper), not {bounds!r}.") from None
     boxed = replace(problem, lower=lower, upper=upper)
     box = np.stack([boxed.lower, boxed.upper]) + 0.0
-    if (row.bounds == box.T).all():
+    if np.all(np.equal(box.T, row.bounds)):
         return problem
     if (box == box[:, :1]).all():
         boxed = replace(boxed, name=f"{problem.name}[{box[0, 0]:.15g},{box[1, 0]:.15g}]")
