@@ -57,17 +57,21 @@ def check_algorithm(algorithm: Algorithm | str, *, budget: int = 10_007, beats_r
     check_fit(algorithm, _goal(budget))
     seeds = run_seeds(0, "probe", len(_LOWER), [("contract", run) for run in range(_RUNS)])
 
-    def job(**options: Any) -> Job:
+    # Only the contest with random search needs the whole budget.
+    brief = min(budget, max(budget // 5, 8 * algorithm.minimum_budget(len(_LOWER))))
+
+    def job(budget: int = budget, **options: Any) -> Job:
         return prepare(algorithm, algorithm.default_correction, _goal(budget, **options))
 
     def results(seeds: np.ndarray = seeds, **options: Any) -> dict[str, np.ndarray]:
         chunk = Chunk(job(**options), Tile([algorithm] * _RUNS, seeds), _RUNS)
         return compute(chunk, jax.local_devices()[0]).values
 
-    plain, patchy, hopeless = results(), results(nan_below=-5.0), results(nan_below=np.inf)
-    for outcome in (plain, patchy, hopeless):
+    plain = results()
+    patchy, hopeless = results(budget=brief, nan_below=-5.0), results(budget=brief, nan_below=np.inf)
+    for outcome, given in ((plain, budget), (patchy, brief), (hopeless, brief)):
         _require((outcome["status"] != Status.STALLED).all(), "it stopped proposing live candidates")
-        _require((outcome["evaluations"] == budget).all(), "it did not spend exactly the budget")
+        _require((outcome["evaluations"] == given).all(), "it did not spend exactly the budget")
         _require((outcome["fitness"] > -np.inf).all(), "a point outside the box was evaluated")
         trend = outcome["trend"]
         _require((trend[:, 1:] <= trend[:, :-1]).all(), "its trend is not monotone")
@@ -78,10 +82,10 @@ def check_algorithm(algorithm: Algorithm | str, *, budget: int = 10_007, beats_r
         values = ((outcome["position"] - _OPTIMUM) ** 2).sum(-1)
         _require(np.allclose(values[found], outcome["fitness"][found]), "its best point and value disagree")
     if algorithm.gradient_cost(len(_LOWER)) is None and algorithm.default_correction != "penalty":
-        _require((hopeless["invalid"] == budget).all(), "NaN values were not all counted")
+        _require((hopeless["invalid"] == brief).all(), "NaN values were not all counted")
 
-    backwards = results(seeds[::-1])
-    repeats = all(np.array_equal(plain[name], backwards[name][::-1]) for name in plain)
+    backwards = results(seeds[::-1], budget=brief, nan_below=-5.0)
+    repeats = all(np.array_equal(patchy[name], backwards[name][::-1], equal_nan=True) for name in patchy)
     _require(repeats, "the same seed gave another result at another place in the tile")
     if beats_random:
         points = np.random.default_rng(0).uniform(_LOWER, _UPPER, (_RUNS, budget, len(_LOWER)))

@@ -10,6 +10,12 @@ REFERENCE = Path(__file__).parents[2] / "shared" / "reference"
 os.environ.setdefault("SOSJAX_CACHE", str(Path(__file__).parents[1] / ".pytest_cache" / "programs"))
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--optimised", action="store_true", help="compile the algorithms' tests as users' studies are"
+    )
+
+
 class Outcome(NamedTuple):
     status: int
     out: str

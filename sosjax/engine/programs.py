@@ -57,6 +57,7 @@ def flat_loop(job: Job, lanes: int) -> tuple[Callable[..., Any], list[jax.ShapeD
 def compiled(job: Job, lanes: int, device: Any) -> tuple[Any, float]:
     """The program, which takes the leaves of `job.arguments`, and the seconds spent building it."""
     function, shapes, identity = flat_loop(job, lanes)
+    identity += tuple(CPU_OPTIONS.items())
     with _SLOTS_LOCK:
         slot = _slot((identity, device))
     with slot.lock:

@@ -8,6 +8,8 @@ from sosjax.engine.job import Job
 # A processor is fastest when a tile's arrays stay in its cache.
 _CPU_TILE_NUMBERS = 20_000
 _MOST_CPU_LANES = 32
+# Past eight lanes, a tile of this size gains nothing more, and its spare lanes are waste.
+_AMPLE_LANES, _AMPLE_NUMBERS = 8, 8_000
 # Work is counted in evaluations times dimension; a core does very roughly 10^8 of these a second.
 CORE_WORK_PER_SECOND = 10**8
 _LONGEST_CPU_TILE_WORK = 5 * CORE_WORK_PER_SECOND
@@ -37,7 +39,7 @@ def cpu_lanes(job: Job) -> int:
         return host.lanes(job)
     numbers = job.width * len(job.task.lower) + job.state_size // 2
     limits = (_CPU_TILE_NUMBERS / numbers, _LONGEST_CPU_TILE_WORK / run_work(job), _MOST_CPU_LANES)
-    return _power_of_two_below(min(limits))
+    return _power_of_two_below(min(*limits, max(_AMPLE_LANES, _AMPLE_NUMBERS / numbers)))
 
 
 def accelerator_lanes(job: Job, runs: int) -> int:

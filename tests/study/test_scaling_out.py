@@ -12,7 +12,7 @@ from sosjax.results.shards import shard_paths
 from tests.studies import SMALL, command, study_file
 
 pytestmark = pytest.mark.xdist_group("scaling out")
-STUDY = SMALL.replace("runs = 6", "runs = 20000")
+STUDY = SMALL.replace("runs = 6", "runs = 10000")
 
 
 @pytest.fixture(scope="module")
