@@ -6,14 +6,16 @@ Peers run a sample of each workload, and their time is scaled to the whole of it
 """
 
 import argparse
+import json
 import statistics
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from measure.timing import CORES, command, peer, rate, study
+from measure.timing import CORES, command, peer, pinned, rate, study
 
+from sosjax.algorithms import names
 from sosjax.study.examples import example
 
 HERE = Path(__file__).parent
@@ -62,7 +64,7 @@ def headline(device: str) -> None:
 
 def kernels(device: str) -> None:
     """Each on one core with the other cores idle."""
-    for algorithm, names in PAPER_PEERS.items():
+    for algorithm, rivals in PAPER_PEERS.items():
         functions = [1, 1, 1] if algorithm == "de" else [1, 9]
         ours = rate(peer("sosjax", algorithm, 30, 300_000, [functions]))
         budgets = {
@@ -71,7 +73,7 @@ def kernels(device: str) -> None:
             "minionpy": 300_000,
         }
         peers = [
-            beside(name, ours, rate(peer(name, algorithm, 30, budgets[name], [functions]))) for name in names
+            beside(name, ours, rate(peer(name, algorithm, 30, budgets[name], [functions]))) for name in rivals
         ]
         row(
             f"`{algorithm}`, {'F1' if algorithm == 'de' else 'F1 and F9'}, D=30, per core",
@@ -92,7 +94,7 @@ def paper(device: str) -> None:
         work = (r.get("setup", 0) + r["seconds"] * runs * budget / r["evaluations"] for r in records)
         return sum(work) / len(CORES)
 
-    fastest = {a: min((projected(name, a), name) for name in names) for a, names in PAPER_PEERS.items()}
+    fastest = {a: min((projected(name, a), name) for name in rivals) for a, rivals in PAPER_PEERS.items()}
     total = sum(seconds for seconds, _ in fastest.values())
     parts = ", ".join(f"{name} {a} {seconds:.0f} s" for a, (seconds, name) in fastest.items())
     for title, process in (("cold", cold), ("warm", warm)):
@@ -157,8 +159,18 @@ def parts(device: str) -> None:
 
 
 def catalogue(device: str) -> None:
-    words = ["overhead", "all", "-d", "30", "--runs", "1", "--device", device, "--format", "markdown"]
-    subprocess.run([sys.executable, "-m", "sosjax", *words], check=True)
+    """`sosjax overhead` for every algorithm, a process per core, quickest first."""
+    words = [sys.executable, "-m", "sosjax", "overhead", "-d", "30", "--budget", "20000", "--runs", "8"]
+    processes = [
+        pinned([*words, "--device", device, "--format", "json", *names()[place :: len(CORES)]], core)
+        for place, core in enumerate(CORES)
+    ]
+    records = [record for process in processes for record in json.loads(process.communicate()[0])]
+    print("\n| Algorithm | M evaluations/s | Overhead, ms |\n|---|--:|--:|")
+    for one in sorted(records, key=lambda record: record["run_ms"]):
+        row(
+            f"`{one['algorithm']}`", f"{one['evaluations_per_second'] / 1e6:.2g}", f"{one['overhead_ms']:.1f}"
+        )
 
 
 WORKLOADS = {

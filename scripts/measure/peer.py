@@ -121,7 +121,7 @@ def sosjax(algorithm: str, function: int, dimension: int, budget: int) -> dict:
         ours.run(ours.Study(runs=runs, budget=budget, problems=problems, algorithms=[algorithm]), workers=1)
         return time.perf_counter() - started
 
-    setup, runs = timed(1), 16
+    setup, runs = timed(1), 64 if algorithm == "de" else 16
     return {"evaluations": runs * budget, "seconds": timed(runs), "setup": setup}
 
 

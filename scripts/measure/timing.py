@@ -38,7 +38,9 @@ def command(*arguments: object, cache: Path | str = "off") -> Process:
         messages.seek(0)
         text = messages.read()
     if process.returncode:
-        sys.exit(f"sosjax {arguments[0]} failed:\n{text}")
+        sys.exit(
+            f"sosjax {arguments[0]} failed with status {os.waitstatus_to_exitcode(process.returncode)}:\n{text}"
+        )
     return Process(seconds, usage.ru_maxrss * 1024, text)
 
 
@@ -50,20 +52,21 @@ def study(text: str, device: str, cache: Path | None = None) -> Process:
         return command("run", path, "--quiet", "--device", device, cache=cache or Path(folder, "cache"))
 
 
+def pinned(words: Sequence[object], core: int) -> subprocess.Popen:
+    return subprocess.Popen(
+        list(map(str, words)),
+        stdout=subprocess.PIPE,
+        env=os.environ | ONE_THREAD,
+        preexec_fn=lambda: os.sched_setaffinity(0, {core}),
+    )
+
+
 def peer(
     name: str, algorithm: str, dimension: int, budget: int, shares: Sequence[Sequence[int]]
 ) -> list[dict]:
     """Run a peer on as many cores as there are `shares` of functions, all at once."""
     words = [sys.executable, Path(__file__).with_name("peer.py"), name, algorithm, dimension, budget]
-    processes = [
-        subprocess.Popen(
-            [*map(str, words), *map(str, functions)],
-            stdout=subprocess.PIPE,
-            env=os.environ | ONE_THREAD,
-            preexec_fn=lambda core=core: os.sched_setaffinity(0, {core}),
-        )
-        for core, functions in zip(CORES, shares, strict=False)
-    ]
+    processes = [pinned([*words, *functions], core) for core, functions in zip(CORES, shares, strict=False)]
     outputs = [process.communicate()[0] for process in processes]
     if any(process.returncode for process in processes):
         sys.exit(f"{name} failed; `scripts/environment peers` installs the peers.")

@@ -1,5 +1,6 @@
 """The `sosjax` command. Commands import what they need when they run, so `--help` stays quick."""
 
+import gc
 import sys
 import warnings
 
@@ -74,6 +75,8 @@ def _print_warning(message: Warning | str, *where: object, **more: object) -> No
 
 def main(arguments: list[str] | None = None) -> None:
     """Run one command, turning bad input into a message and exit status 2."""
+    # Importing and tracing make many objects that stay; collecting as often as usual only costs time.
+    gc.set_threshold(50_000)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _print_warning

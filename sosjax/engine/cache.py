@@ -76,7 +76,10 @@ def fetch(signature: bytes, device: Any) -> Any | None:
         return None
     try:
         # zlib's checksum catches a file that a crash cut short.
-        stored = pickle.loads(zlib.decompress(path.read_bytes()))
+        content = zlib.decompress(path.read_bytes())
+        if b"lapack_" in content:
+            _load_lapack()
+        stored = pickle.loads(content)
         program = serialize_executable.deserialize_and_load(
             *stored, backend=device.client, execution_devices=[device]
         )
@@ -85,6 +88,13 @@ def fetch(signature: bytes, device: Any) -> Any | None:
     with suppress(OSError):
         path.touch()
     return program
+
+
+@cache
+def _load_lapack() -> None:
+    """JAX binds LAPACK when it first lowers a call to it. A cached program would call a null pointer."""
+    traced = jax.jit(jax.lax.linalg.cholesky).trace(jax.ShapeDtypeStruct((2, 2), "float32"))
+    traced.lower(lowering_platforms=("cpu",))
 
 
 def keep(signature: bytes, device: Any, program: Any) -> None:

@@ -13,7 +13,7 @@ from sosjax.engine import cache, chunks, programs, tiling
 from sosjax.engine.job import Goal, Tile, prepare
 from sosjax.engine.seeds import run_seeds
 from sosjax.study.forecast import forecast
-from tests.studies import DE, assert_same_runs, small
+from tests.studies import DE, SMALL, assert_same_runs, command, small, study_file
 
 TRACES = []
 
@@ -149,3 +149,12 @@ def test_a_suites_functions_share_a_program_and_each_runs_as_it_does_alone():
     together = fitness([1, 5, 17, 23])
     assert together["cec2014/f1"] == fitness([1])["cec2014/f1"]
     assert together["cec2014/f23"] == fitness([23])["cec2014/f23"]
+
+
+def test_a_new_process_can_run_a_cached_program_that_calls_lapack(tmp_path):
+    study = study_file(tmp_path, SMALL.split("[[algorithms]]")[0] + '[[algorithms]]\nname = "cma-es"')
+    sosjax.run(study, tmp_path / "cold.h5")
+    warm = command("run", study, "-o", tmp_path / "warm.h5")
+    errors = warm.communicate()[1]
+    assert warm.returncode == 0, errors
+    assert_same_runs(tmp_path / "cold.h5", tmp_path / "warm.h5")
