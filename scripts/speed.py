@@ -133,12 +133,9 @@ def growth(device: str) -> None:
     }
     for title, texts in pairs.items():
         small, large = (study(text, device) for text in texts)
-        # Start-up would flatter the ratio, so it is also given for the time after compilation.
-        start = study(sized(1, 200, 1), device).seconds
         times = f"{small.seconds:.1f} to {large.seconds:.1f} s: **{large.seconds / small.seconds:.1f}x**"
-        net = f"{(large.seconds - start) / (small.seconds - start):.1f}x less start-up"
         memory = f"{small.peak_bytes / 1e9:.2f} to {large.peak_bytes / 1e9:.2f} GB"
-        row(title, f"{times} ({net})", f"memory {memory}: **{large.peak_bytes / small.peak_bytes:.2f}x**")
+        row(title, times, f"memory {memory}: **{large.peak_bytes / small.peak_bytes:.2f}x**")
 
 
 def startup(device: str) -> None:

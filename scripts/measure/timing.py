@@ -38,9 +38,8 @@ def command(*arguments: object, cache: Path | str = "off") -> Process:
         messages.seek(0)
         text = messages.read()
     if process.returncode:
-        sys.exit(
-            f"sosjax {arguments[0]} failed with status {os.waitstatus_to_exitcode(process.returncode)}:\n{text}"
-        )
+        status = os.waitstatus_to_exitcode(process.returncode)
+        sys.exit(f"sosjax {arguments[0]} failed with status {status}:\n{text}")
     return Process(seconds, usage.ru_maxrss * 1024, text)
 
 

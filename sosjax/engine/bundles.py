@@ -25,7 +25,9 @@ class Bundle:
 
     def __call__(self, data: tuple[Array, tuple[Any, ...]], x: Array, key: Array) -> Array:
         choice, each = data
-        return lax.switch(choice, [partial(*pair) for pair in zip(self.kernels, each, strict=True)], x, key)
+        return lax.switch(
+            choice, [partial(kernel, own) for kernel, own in zip(self.kernels, each, strict=True)], x, key
+        )
 
 
 def bundled(goals: Sequence[Goal]) -> Iterator[dict[int, Goal]]:

@@ -23,6 +23,7 @@ import sosbench
 from sosjax.engine.environment import processor, versions
 
 _LARGEST_CACHE_BYTES = 2**30
+_SETTINGS_THAT_CHANGE_CODE = ("jax_threefry_partitionable", "jax_default_matmul_precision")
 # Code from these packages is pinned by `_toolchain`; anyone else's may change under the same name.
 _KNOWN_CODE = ("sosjax", "sosbench", "builtins", "copyreg", "functools", "numpy", "jax", "jaxlib")
 
@@ -66,7 +67,7 @@ def known_code_signature(*parts: Any) -> bytes | None:
 def _path(signature: bytes, device: Any) -> Path | None:
     if (root := folder()) is None:
         return None
-    settings = (jax.config.jax_threefry_partitionable, jax.config.jax_default_matmul_precision)
+    settings = [jax.config.values.get(name) for name in _SETTINGS_THAT_CHANGE_CODE]
     target = (_toolchain(), device.client.platform_version, device.device_kind, device.id, settings)
     return root / f"{blake2b(repr(target).encode() + signature, digest_size=20).hexdigest()}.program"
 
@@ -79,9 +80,9 @@ def fetch(signature: bytes, device: Any) -> Any | None:
         content = zlib.decompress(path.read_bytes())
         if b"lapack_" in content:
             _load_lapack()
-        stored = pickle.loads(content)
+        code, inputs, outputs = pickle.loads(content)
         program = serialize_executable.deserialize_and_load(
-            *stored, backend=device.client, execution_devices=[device]
+            code, inputs, outputs, backend=device.client, execution_devices=[device]
         )
     except Exception:  # whatever is wrong with an entry, compiling again mends it
         return None

@@ -70,7 +70,9 @@ class Job:
         lane_runs = np.minimum(np.arange(lanes), len(tile.seeds) - 1)
         leaves = {id(a): jax.tree.leaves(a) for a in {id(a): a for a in tile.algorithms}.values()}
         columns = zip(*(leaves[id(tile.algorithms[run])] for run in lane_runs), strict=True)
-        stacked = jax.tree.structure(self.example).unflatten([_as_array(c, self.dtype) for c in columns])
+        stacked = jax.tree.unflatten(
+            jax.tree.structure(self.example), [_as_array(c, self.dtype) for c in columns]
+        )
         return stacked, self.task, tile.seeds[lane_runs]
 
 

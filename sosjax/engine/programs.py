@@ -48,7 +48,7 @@ def flat_loop(job: Job, lanes: int) -> tuple[Callable[..., Any], list[jax.ShapeD
     leaves, structure = jax.tree.flatten(arguments)
 
     def run_tile(*arrays: jax.Array) -> dict[str, jax.Array]:
-        return loop(*structure.unflatten(arrays))
+        return loop(*jax.tree.unflatten(structure, arrays))
 
     kinds = tuple((leaf.shape, leaf.dtype.name) for leaf in leaves)
     return run_tile, [jax.ShapeDtypeStruct(*kind) for kind in kinds], (loop, structure, kinds)

@@ -3,7 +3,7 @@
 The step has two halves, `propose` and `absorb`, so the objective between them may live outside JAX.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -70,7 +70,8 @@ def variant_of(algorithm: Algorithm) -> tuple[Any, ...]:
 
 
 def as_variant(algorithm: Algorithm, variant: tuple[Any, ...]) -> Algorithm:
-    return replace(algorithm, **dict(zip(algorithm.ask_only, variant, strict=True))) if variant else algorithm
+    changes = dict(zip(algorithm.ask_only, variant, strict=True))
+    return type(algorithm)(**vars(algorithm) | changes) if changes else algorithm
 
 
 @dataclass(frozen=True)
@@ -191,6 +192,7 @@ class Stepper:
         )
         if log.diversity is not None:
             x, fitness, size = algorithm.members(run.state) or (step.x, step.fitness, step.live)
+            assert x is not None
             now = jnp.stack([coordinate_deviation(x, size), fitness_deviation(fitness, size)])
             values = jnp.broadcast_to(now.astype(log.trend.dtype), (self.window, 2))
             log = log._replace(diversity=records.write_at(log.diversity, values, log.cursor))

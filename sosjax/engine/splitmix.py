@@ -46,7 +46,7 @@ def _split(key: Array, shape: tuple[int, ...]) -> Array:
     return _key(_stream(_word(key) ^ _SPLIT_STREAM, shape))
 
 
-def _fold_in(key: Array, data: Array) -> Array:
+def _fold_in(key: Array, data: Any) -> Array:
     return _key(_finalise((_word(key) ^ _FOLD_STREAM) + data.astype(jnp.uint64) * _GAMMA))
 
 

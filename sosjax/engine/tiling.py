@@ -62,7 +62,7 @@ def tiles_per_chunk(job: Job, lanes: int, seconds: float) -> int:
 
 def memory_excess(program: Any, device: Any) -> float:
     """How many times too large the program is for the device; at most 1 if it fits or nobody knows."""
-    limit = (device.memory_stats() or {}).get("bytes_limit")
+    limit = (device.memory_stats() or {}).get("bytes_limit", 0)
     use = program.memory_analysis() if limit else None
     if use is None:
         return 0.0

@@ -95,9 +95,13 @@ def parameter(
     return dataclasses.field(default=default, metadata=metadata | {"choices": choices and tuple(choices)})
 
 
-@cache
 def parameters_of(cls: type) -> dict[str, Parameter]:
     """The parameters of an algorithm class, in the order of declaration."""
+    return _declared(cls)
+
+
+@cache
+def _declared(cls: type) -> dict[str, Parameter]:
     hints = typing.get_type_hints(cls)
     found = {}
     for field in dataclasses.fields(cls):

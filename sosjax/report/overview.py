@@ -18,7 +18,7 @@ def overview_table(results: Results) -> Table:
     runs = results._runs
     blocks = runs.groupby(["problem", "dimension"], sort=False).indices
     parts, cut = [], False
-    for (name, dimension), rows in blocks.items():  # type: ignore[misc]
+    for (name, dimension), rows in blocks.items():
         problem = results.problem(str(name), int(dimension))
         measure = "fitness" if problem.optimum_value is None else "error"
         maximise = problem.maximise and measure == "fitness"

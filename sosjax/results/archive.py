@@ -36,8 +36,9 @@ class Archive:
         self._places: dict[int, np.ndarray] = {}
         with self.reading(), self._damage_in_words():
             self.manifest = _read_manifest(self._file, path)
-            count = len(self.manifest.problems)
-            self.done = [self._file[f"problems/{index}/status"][...] != 0 for index in range(count)]
+            self.done = [
+                self._dataset(index, "status")[...] != 0 for index in range(len(self.manifest.problems))
+            ]
             for shard in shard_paths(path):
                 self._index(shard)
         if _version_of(path.stat()) != self._version:
@@ -80,7 +81,7 @@ class Archive:
     def read(self, problem: int, name: str, configurations: np.ndarray, runs: slice) -> np.ndarray:
         """One quantity, shaped (configurations, runs, ...); runs not computed hold its fill value."""
         with self.reading(), self._damage_in_words():
-            dataset = self._file[f"problems/{problem}/{name}"]
+            dataset = self._dataset(problem, name)
             stretches = np.split(configurations, np.flatnonzero(np.diff(configurations) != 1) + 1)
             parts = [dataset[stretch[0] : stretch[-1] + 1, runs] for stretch in stretches]
             values = parts[0] if len(parts) == 1 else np.concatenate(parts)
@@ -92,6 +93,9 @@ class Archive:
                     first, last = row[held].min(), row[held].max()
                     values[held] = self._shard(shard)[group][name][first : last + 1][row[held] - first]
             return values
+
+    def _dataset(self, problem: int, name: str) -> h5py.Dataset:
+        return self._file[f"problems/{problem}/{name}"]
 
     def _index(self, path: Path) -> None:
         try:
