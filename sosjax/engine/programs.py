@@ -75,7 +75,9 @@ def compiled(job: Job, lanes: int, device: Any) -> tuple[Any, float]:
 
 
 def compile_function(function: Callable[..., Any], shapes: list[jax.ShapeDtypeStruct], device: Any) -> Any:
-    placed = jax.sharding.SingleDeviceSharding(device)
+    # JAX 0.12 deprecates the class in favour of a function that 0.10 may lack.
+    on_one = getattr(jax.sharding, "make_single_device_sharding", None) or jax.sharding.SingleDeviceSharding
+    placed = on_one(device)
     # Without "highest", a GPU multiplies float32 matrices with a 10-bit mantissa.
     with jax.enable_x64(True), jax.default_matmul_precision("highest"):
         lowered = jax.jit(function, in_shardings=placed, out_shardings=placed).lower(*shapes)

@@ -73,6 +73,7 @@ def test_an_unusable_output_is_refused(cli, tmp_path, output, said):
     assert (list(tmp_path.iterdir()), study.read_text()) == ([study], SMALL)
 
 
+@pytest.mark.filterwarnings("ignore:.*read as cp1252")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_study_reads_the_same_as_people_save_it(tmp_path, encoding):
     text = "# Étude\n\n" + SMALL.replace("runs", "Runs").replace("dimensions = [3]", "Dimension = 3")
