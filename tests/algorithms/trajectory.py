@@ -6,7 +6,6 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from sosjax.engine.programs import compile_function
 from sosjax.engine.splitmix import SPLITMIX
 from sosjax.operators import correct
 from sosjax.protocol.algorithm import Space
@@ -53,7 +52,7 @@ def follow(algorithm, objective, space, steps=None, watch=lambda state: ()):
         return jax.lax.scan(step, same_types(state, state), jax.random.split(key(3), count))[1]
 
     count = steps or int(space.budget)
-    x, fitness, live, *rest = jax.tree.map(np.asarray, compile_function(run, [], jax.devices()[0])())
+    x, fitness, live, *rest = jax.tree.map(np.asarray, jax.jit(run)())
     evaluated = np.arange(x.shape[1]) < live[:, None]
     return Trajectory(x[evaluated], fitness[evaluated], live, *rest)
 
