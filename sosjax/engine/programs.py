@@ -21,7 +21,10 @@ CPU_OPTIONS: dict[str, Any] = {
     "xla_cpu_multi_thread_eigen": False,
     "xla_cpu_parallel_codegen_split_count": 1,
     # Keep the barriers of `computed_once` through fusion, and each reduction and fusion in one piece.
-    "xla_disable_hlo_passes": "cse_barrier_expander,tree_reduction_rewriter,cpu-parallel-task-assigner",
+    # The pass that turns a tiny loop into one kernel cannot emit a barrier, and aborts.
+    "xla_disable_hlo_passes": (
+        "cse_barrier_expander,tree_reduction_rewriter,cpu-parallel-task-assigner,small-while-loop-hoisting"
+    ),
     # The kernel library wins at matrix products, but its calls cost more than our small reductions.
     "xla_cpu_experimental_ynn_fusion_type": "LIBRARY_FUSION_TYPE_INDIVIDUAL_DOT",
 }

@@ -158,3 +158,11 @@ def test_a_new_process_can_run_a_cached_program_that_calls_lapack(tmp_path):
     errors = warm.communicate()[1]
     assert warm.returncode == 0, errors
     assert_same_runs(tmp_path / "cold.h5", tmp_path / "warm.h5")
+
+
+def test_a_tiny_loop_with_a_barrier_compiles():
+    def doubled(x):
+        return jax.lax.fori_loop(0, 5, lambda _, value: 2 * jax.lax.optimization_barrier(value), x)
+
+    program = programs.compile_function(doubled, [jax.ShapeDtypeStruct((), "float32")], jax.devices()[0])
+    assert program(np.float32(1)) == 32
