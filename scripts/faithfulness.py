@@ -42,7 +42,7 @@ def table_row(row: dict, sos: pd.DataFrame, runs: int, workers: int | None) -> s
         for f in FUNCTIONS
     ]
     p_values = np.array([sosstats.rank_sum(a, b, threshold=ERROR_THRESHOLD).p_value for a, b in pairs])
-    differs = sosstats.adjust_p_values(p_values, method="holm") <= 0.05
+    differs = sosstats.adjust_p_values(p_values, adjustment="holm") <= 0.05
     cells = []
     for (a, b), p, bold in zip(pairs, p_values, differs, strict=True):
         text = f"{a.median():.4g} / {b.median():.4g}, p={p:.2g}"

@@ -8,14 +8,11 @@ that configuration's functions.
 
 import argparse
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from jax import Array, lax
 
-import sosbench
 import sosjax
 import sosstats
 
@@ -26,29 +23,16 @@ CEC_2017_RUNS = Path(__file__).parents[2] / "shared/reference/stats/cec2017-fina
 LIKE_MINIONPY = {"name": "l-shade", "correction": "uniform", "lasting_terminal": False}
 
 
-def sharing_a_program(problems: list[sosbench.Problem]) -> list[sosbench.Problem]:
-    """The same functions behind one kernel, so that an algorithm is compiled once for them all."""
-    kernels = [problem.kernel for problem in problems]
-
-    def kernel(data: tuple, x: Array, key: Array) -> Array:
-        index, each = data
-        return lax.switch(index, [lambda k=k, d=d: k(d, x, key) for k, d in zip(kernels, each, strict=True)])
-
-    each = [problem.data for problem in problems]
-    return [replace(one, kernel=kernel, data=(np.int32(index), each)) for index, one in enumerate(problems)]
-
-
 def our_errors(
     blocks: list[dict], suite: str, functions: Sequence[int], options: argparse.Namespace
 ) -> pd.DataFrame:
-    problems = sharing_a_program([sosbench.get(suite, f, dimension=DIMENSION) for f in functions])
     study = sosjax.Study(
         runs=options.runs,
         budget=BUDGET,
         seed=1,
         checkpoints=1,
         targets=[],
-        problems=problems,
+        problems=[{"suite": suite, "functions": functions, "dimensions": [DIMENSION]}],
         algorithms=blocks,
     )
     return sosjax.run(study, workers=options.workers).final()
@@ -72,7 +56,7 @@ def print_rows(ours: pd.DataFrame, reference: str, theirs: dict[str, np.ndarray]
         pairs = [tuple(np.where(e < ERROR_THRESHOLD, 0, e) for e in pair) for pair in pairs]
         # Runs in one local optimum must tie, whatever the last digits of each implementation.
         p_values = np.array([sosstats.rank_sum(a.round(6), b.round(6)).p_value for a, b in pairs])
-        differs = sosstats.adjust_p_values(p_values, method="holm") <= 0.05
+        differs = sosstats.adjust_p_values(p_values, adjustment="holm") <= 0.05
         for name, (a, b), p, bold in zip(theirs, pairs, p_values, differs, strict=True):
             cells = [f"`{label}`", reference, name, f"{np.median(a):.4g}", f"{np.median(b):.4g}"]
             print("| " + " | ".join([*cells, f"**{p:.2g}**" if bold else f"{p:.2g}"]) + " |", flush=True)

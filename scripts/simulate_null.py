@@ -50,16 +50,24 @@ def several_algorithms(draw, repeats):
     for name, reference in (("chosen beforehand", 0), ("the best ranked", None)):
         league = ss.holm_bonferroni(tables, reference=reference)
         yield f"`holm_bonferroni`, reference {name}", league.rejected.any(axis=1)
-    signs = (ss.multiple_sign_test(table, control=0, resamples=99, seed=i) for i, table in enumerate(tables))
+    signs = (
+        ss.multiple_sign_test(table, reference=0, resamples=99, seed=i) for i, table in enumerate(tables)
+    )
     yield "`multiple_sign_test`", [found.adjusted_p_value.min() <= ALPHA for found in signs]
     for test in ("friedman", "aligned-ranks", "quade"):
-        raw = np.array([ss.post_hoc_control(table, control=0, test=test).p_value for table in tables])
+        raw = np.array([ss.post_hoc_reference(table, reference=0, test=test).p_value for table in tables])
         others = ("bonferroni-dunn", "hochberg", "hommel", "holland", "rom", "finner", "li")
         for method in ("holm", *others) if test == "friedman" else ("holm",):
-            yield f"control, {test}, {method}", ss.adjust_p_values(raw, method=method).min(axis=1) <= ALPHA
-    yield "control the best ranked, friedman, holm", [ss.post_hoc_control(t).rejected.any() for t in tables]
+            yield (
+                f"reference, {test}, {method}",
+                ss.adjust_p_values(raw, adjustment=method).min(axis=1) <= ALPHA,
+            )
+    yield (
+        "reference the best ranked, friedman, holm",
+        [ss.post_hoc_reference(t).rejected.any() for t in tables],
+    )
     for method in ss.PAIR_ADJUSTMENTS:
-        yield f"all pairs, {method}", [ss.post_hoc_pairs(t, method=method).rejected.any() for t in tables]
+        yield f"all pairs, {method}", [ss.post_hoc_pairs(t, adjustment=method).rejected.any() for t in tables]
 
 
 def error_of(rate, rejected, true):
@@ -74,7 +82,7 @@ def procedures(draw, repeats, false_hypotheses):
     for seed in range(repeats):
         a, b = draw((2, 20, 50))
         null = ss.bootstrap_null(a, b + ~true[:, None], resamples=2000, seed=seed)
-        for name, rate in ss.PROCEDURES.items():
+        for name, rate in ss.BOOTSTRAP_PROCEDURES.items():
             rejected = ss.bootstrap_test(null, procedure=name, k=K, q=Q, seed=seed).rejected
             errors[f"{rate}, `{name}`"].append(error_of(rate, rejected, true))
     return errors.items()
@@ -82,16 +90,16 @@ def procedures(draw, repeats, false_hypotheses):
 
 def null_distributions(draw, repeats):
     cases = [
-        *((f"mean, {scheme}", 2, 50, {"scheme": scheme}) for scheme in ss.SCHEMES),
-        *((f"mean of 10 trials, {scheme}", 2, 10, {"scheme": scheme}) for scheme in ss.SCHEMES[:2]),
-        *((f"F of three means, {scheme}", 3, 50, {"scheme": scheme}) for scheme in ss.SCHEMES[:2]),
+        *((f"mean, {scheme}", 2, 50, {"scheme": scheme}) for scheme in ss.BOOTSTRAP_SCHEMES),
+        *((f"mean of 10 trials, {scheme}", 2, 10, {"scheme": scheme}) for scheme in ss.BOOTSTRAP_SCHEMES[:2]),
+        *((f"F of three means, {scheme}", 3, 50, {"scheme": scheme}) for scheme in ss.BOOTSTRAP_SCHEMES[:2]),
     ]
     for name, algorithms, trials, options in cases:
         yield name, any_rejected(draw, repeats, (algorithms, 10, trials), options)
 
 
 def other_parameters(draw, repeats):
-    for name in ss.PARAMETERS[1:]:
+    for name in ss.BOOTSTRAP_PARAMETERS[1:]:
         yield name, any_rejected(draw, repeats, (2, 10, 50), {"parameter": name, "quantile": 0.9})
 
 

@@ -15,7 +15,7 @@ from sosbench.library.draws import normal
 from sosbench.problem import Kernel, Problem, Vector
 
 
-def with_noise(problem: Problem, additive: float = 0.0, multiplicative: float = 0.0) -> Problem:
+def with_noise(problem: Problem, *, additive: float = 0.0, multiplicative: float = 0.0) -> Problem:
     """`problem` with fresh noise at every evaluation: f + multiplicative (f - f*) N1 + additive N2.
 
     N1 and N2 are independent standard normal draws. f* is the optimum value (0 where it is unknown),

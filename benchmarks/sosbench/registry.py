@@ -65,7 +65,14 @@ def suites() -> list[SuiteInfo]:
     """Every suite: those built in, then those that installed packages register."""
     loaded = {name: _load(name) for name in _names()}
     return [
-        SuiteInfo(name, s.title, s.dimensions, len(s.functions), s.data_source) for name, s in loaded.items()
+        SuiteInfo(
+            name=name,
+            title=s.title,
+            dimensions=s.dimensions,
+            function_count=len(s.functions),
+            data_source=s.data_source,
+        )
+        for name, s in loaded.items()
     ]
 
 

@@ -25,7 +25,7 @@ class FunctionInfo:
     noisy: bool = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class SuiteInfo:
     """One suite. `dimensions` are those of its official data, or None where there is no such list."""
 

@@ -26,7 +26,7 @@ def rank(
         str | None,
         typer.Option(
             help="Against the reference: holm (default), bonferroni-dunn, hochberg, hommel, holland, rom, "
-            "finner, li. For all pairs: shaffer (default), shaffer-dynamic, nemenyi, studentized-range, "
+            "finner, li. For all pairs: shaffer (default), shaffer-dynamic, nemenyi, studentised-range, "
             "bergmann-hommel."
         ),
     ] = None,

@@ -109,7 +109,7 @@ def league_table(
     method = post_hoc or ("shaffer" if all_pairs else "holm")
     options: dict[str, Any] = {
         "test": ranks,
-        "method": method,
+        "adjustment": method,
         "alpha": alpha,
         "published_variance": published_variance,
     }
@@ -150,14 +150,14 @@ def _holm_bonferroni(standings: Standings, reference: int | None, alpha: float) 
 def _against_control(
     standings: Standings, control: int | None, options: dict[str, Any]
 ) -> tuple[pd.DataFrame, Layout]:
-    found = sosstats.post_hoc_control(standings.table, control=control, **options)
+    found = sosstats.post_hoc_reference(standings.table, reference=control, **options)
     labels = standings.samples.algorithms
     steps = len(found.others) - np.argsort(np.argsort(found.p_value, kind="stable"))
     divisors = {"holm": steps, "hochberg": steps, "bonferroni-dunn": len(steps), "bonferroni": len(steps)}
     columns = {
         "z": found.z,
         "p_value": found.p_value,
-        "threshold": options["alpha"] / divisors.get(options["method"], np.nan),
+        "threshold": options["alpha"] / divisors.get(options["adjustment"], np.nan),
         "rejected": found.rejected,
         "adjusted_p_value": found.adjusted_p_value,
         "verdict": found.verdict,
@@ -168,7 +168,7 @@ def _against_control(
     data = data.assign(
         rejected=data["rejected"].eq(True),
         verdict=data["verdict"].fillna(""),
-        reference=labels[found.control],
+        reference=labels[found.reference],
     )
     data = data.sort_values("rank", kind="stable", ignore_index=True)
     return data, _layout(data)

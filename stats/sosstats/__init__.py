@@ -10,9 +10,9 @@ from sosstats.bias.anderson_darling import anderson_darling_uniform
 from sosstats.bias.kind import BIAS_KINDS, bias_kind
 from sosstats.bias.strength import normalise_bias, structural_bias
 from sosstats.bootstrap.augmentation import augment_fdr, augment_gfwer, augment_tppfp
-from sosstats.bootstrap.estimators import PARAMETERS
-from sosstats.bootstrap.null import SCHEMES, bootstrap_null
-from sosstats.bootstrap.procedures import PROCEDURES, bootstrap_test
+from sosstats.bootstrap.estimators import BOOTSTRAP_PARAMETERS
+from sosstats.bootstrap.null import BOOTSTRAP_SCHEMES, bootstrap_null
+from sosstats.bootstrap.procedures import BOOTSTRAP_PROCEDURES, bootstrap_test
 from sosstats.convergence import page_test
 from sosstats.errors import StatisticsError
 from sosstats.intervals import confidence_curve, hodges_lehmann
@@ -21,7 +21,7 @@ from sosstats.measures import bayesian_multiple_measures, hotelling, multiple_me
 from sosstats.omnibus import aligned_ranks, friedman, iman_davenport, quade
 from sosstats.paired import multiple_sign_test, sign_test, signed_rank
 from sosstats.parametric import anova, f_test, levene, shapiro_wilk, t_test
-from sosstats.posthoc import PAIR_ADJUSTMENTS, critical_difference, post_hoc_control, post_hoc_pairs
+from sosstats.posthoc import PAIR_ADJUSTMENTS, critical_difference, post_hoc_pairs, post_hoc_reference
 from sosstats.quantiles import (
     chance_of_quantile,
     mean_interval,
@@ -35,10 +35,10 @@ from sosstats.two_sample import asa, rank_sum, vargha_delaney
 __all__ = [
     "ADJUSTMENTS",
     "BIAS_KINDS",
+    "BOOTSTRAP_PARAMETERS",
+    "BOOTSTRAP_PROCEDURES",
+    "BOOTSTRAP_SCHEMES",
     "PAIR_ADJUSTMENTS",
-    "PARAMETERS",
-    "PROCEDURES",
-    "SCHEMES",
     "StatisticsError",
     "adjust_p_values",
     "aligned_ranks",
@@ -73,8 +73,8 @@ __all__ = [
     "multiple_sign_test",
     "normalise_bias",
     "page_test",
-    "post_hoc_control",
     "post_hoc_pairs",
+    "post_hoc_reference",
     "quade",
     "quantile",
     "quantile_probability",

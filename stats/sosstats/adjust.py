@@ -10,18 +10,18 @@ from sosstats import checks
 from sosstats.decisions import ratio
 
 
-def adjust_p_values(p_values: ArrayLike, *, method: str = "holm", alpha: float = 0.05) -> np.ndarray:
+def adjust_p_values(p_values: ArrayLike, *, adjustment: str = "holm", alpha: float = 0.05) -> np.ndarray:
     """Adjusted p-values in the order given: reject where they are at most alpha.
 
-    `method` is one of `ADJUSTMENTS`. Only Rom's constants depend on `alpha`.
+    `adjustment` is one of `ADJUSTMENTS`. Only Rom's constants depend on `alpha`.
 
-    >>> adjust_p_values([0.01, 0.04, 0.03], method="holm")
+    >>> adjust_p_values([0.01, 0.04, 0.03], adjustment="holm")
     array([0.03, 0.06, 0.06])
     """
     raw = checks.sample(checks.probabilities(p_values, "p_values"), "p_values")
-    if checks.choice(method, "adjustment", ADJUSTMENTS) == "rom":
+    if checks.choice(adjustment, "adjustment", ADJUSTMENTS) == "rom":
         return in_ascending_order(raw, lambda p: step_up(p * _rom_factors(p.shape[-1], checks.level(alpha))))
-    return in_ascending_order(raw, _ON_SORTED[method])
+    return in_ascending_order(raw, _ON_SORTED[adjustment])
 
 
 def in_ascending_order(p_values: np.ndarray, adjust: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:

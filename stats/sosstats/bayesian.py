@@ -14,14 +14,14 @@ from sosstats.ranks import rank
 class Posterior(NamedTuple):
     """The probability that each outcome is the likeliest of the three.
 
-    `mean` and each row of `samples` give the chances of (a better, equivalent, b better).
+    `mean` and each row of `draws` give the chances of (a better, equivalent, b better).
     """
 
     a_better: float
     equivalent: float
     b_better: float
     mean: np.ndarray
-    samples: np.ndarray
+    draws: np.ndarray
 
 
 class ImprecisePosterior(NamedTuple):
@@ -39,11 +39,11 @@ class ImprecisePosterior(NamedTuple):
 
 
 class BayesianFriedman(NamedTuple):
-    """The algorithms `differ` if equal ranks lie outside the credible region: `statistic` > `threshold`."""
+    """The algorithms `differ` if equal ranks lie outside the credible region: `statistic` > `cutoff`."""
 
     differ: bool
     statistic: float
-    threshold: float
+    cutoff: float
     mean_ranks: np.ndarray
     covariance: np.ndarray
 
@@ -55,14 +55,15 @@ def bayesian_sign(
     rope: float = 0.0,
     prior_strength: float = 1.0,
     maximise: bool = False,
-    samples: int = 50_000,
+    threshold: float | None = None,
+    draws: int = 50_000,
     seed: int = 0,
 ) -> Posterior:
     """The Bayesian sign test on paired values. Differences within `rope` count as equivalent."""
-    gaps, weights = _with_prior(a, b, prior_strength, maximise)
+    gaps, weights = _with_prior(a, b, prior_strength, maximise, threshold)
     totals = _regions(gaps, checks.non_negative(rope, "rope")) @ weights
-    draws = resampling.dirichlet(checks.generator(seed), totals, slice(0, checks.whole(samples, "samples")))
-    return _posterior(totals / totals.sum(), draws)
+    chances = resampling.dirichlet(checks.generator(seed), totals, slice(0, checks.whole(draws, "draws")))
+    return _posterior(totals / totals.sum(), chances)
 
 
 def bayesian_signed_rank(
@@ -72,19 +73,20 @@ def bayesian_signed_rank(
     rope: float = 0.0,
     prior_strength: float = 0.5,
     maximise: bool = False,
-    samples: int = 50_000,
+    threshold: float | None = None,
+    draws: int = 50_000,
     seed: int = 0,
 ) -> Posterior:
     """The Bayesian signed-rank test: as `bayesian_sign`, on the averages of all pairs of differences."""
-    gaps, weights = _with_prior(a, b, prior_strength, maximise)
+    gaps, weights = _with_prior(a, b, prior_strength, maximise, threshold)
     averages = checks.differences(*np.meshgrid(gaps / 2, -gaps / 2))
     regions = _regions(averages, checks.non_negative(rope, "rope"))
-    rng, draws = checks.generator(seed), np.empty((checks.whole(samples, "samples"), 3))
-    for block in resampling.blocks(samples, len(gaps)):
+    rng, chances = checks.generator(seed), np.empty((checks.whole(draws, "draws"), 3))
+    for block in resampling.blocks(draws, len(gaps)):
         drawn = resampling.dirichlet(rng, weights, block)
-        draws[block] = (drawn @ regions * drawn).sum(axis=-1).T
+        chances[block] = (drawn @ regions * drawn).sum(axis=-1).T
     products = (np.outer(weights, weights) + np.diag(weights)) / (weights.sum() * (weights.sum() + 1))
-    return _posterior((regions * products).sum(axis=(1, 2)), draws)
+    return _posterior((regions * products).sum(axis=(1, 2)), chances)
 
 
 def imprecise_dirichlet(
@@ -94,15 +96,16 @@ def imprecise_dirichlet(
     prior_strength: float = 2**0.5 - 1,
     alpha: float = 0.05,
     maximise: bool = False,
-    samples: int = 50_000,
+    threshold: float | None = None,
+    draws: int = 50_000,
     seed: int = 0,
 ) -> ImprecisePosterior:
     """The imprecise Dirichlet process version of the rank-sum test, on unpaired samples of any sizes.
 
     An algorithm is better if the probability of that exceeds 1 - `alpha`.
     """
-    first = checks.costs(checks.sample(a, "a", batched=False), maximise)
-    second = np.sort(checks.costs(checks.sample(b, "b", batched=False), maximise))
+    first, second = checks.sample_pair(a, b, maximise, threshold, batched=False)
+    first, second = checks.costs(first, maximise), np.sort(checks.costs(second, maximise))
     weights_a, weights_b = (_weights(len(values), prior_strength) for values in (first, second))
     places = [np.searchsorted(second, first, side=side) for side in ("left", "right")]
 
@@ -113,10 +116,10 @@ def imprecise_dirichlet(
         return np.array([lower, lower + 1 - (1 - of_a[..., 0]) * (1 - of_b[..., 0])])
 
     rng, above_half = checks.generator(seed), np.zeros(2)
-    for block in resampling.blocks(checks.whole(samples, "samples"), len(first) + len(second)):
+    for block in resampling.blocks(checks.whole(draws, "draws"), len(first) + len(second)):
         drawn = bounds(*(resampling.dirichlet(rng, weights, block) for weights in (weights_a, weights_b)))
         above_half += (drawn > 0.5).sum(axis=1)
-    low, high = (above_half / samples).tolist()
+    low, high = (above_half / draws).tolist()
     checks.level(alpha)
     decisions = {"+" if p > 1 - alpha else "-" if p < alpha else "=" for p in (low, high)}
     mean_low, mean_high = bounds(weights_a / weights_a.sum(), weights_b / weights_b.sum()).tolist()
@@ -124,10 +127,15 @@ def imprecise_dirichlet(
 
 
 def bayesian_friedman(
-    table: ArrayLike, *, prior_strength: float = 1.0, alpha: float = 0.05, maximise: bool = False
+    table: ArrayLike,
+    *,
+    prior_strength: float = 1.0,
+    alpha: float = 0.05,
+    maximise: bool = False,
+    threshold: float | None = None,
 ) -> BayesianFriedman:
     """The Bayesian Friedman test on a problems x algorithms table, with a 1 - `alpha` credible region."""
-    values = checks.costs(checks.matrix(table, batched=False), maximise)
+    values = checks.costs(checks.matrix(table, batched=False), maximise, threshold)
     n, k = values.shape
     if n < k:
         raise StatisticsError(f"The Bayesian Friedman test of {k} algorithms needs {k} problems; got {n}.")
@@ -139,8 +147,8 @@ def bayesian_friedman(
     # Algorithms that always tie make the covariance singular, but never in the direction of the offset.
     statistic = float(offset @ np.linalg.pinv(covariance[:-1, :-1], rcond=1e-12, hermitian=True) @ offset)
     quantile = special.fdtri(k - 1, n - k + 1, 1 - checks.level(alpha))
-    threshold = float(quantile * (n - 1) * (k - 1) / (n - k + 1))
-    return BayesianFriedman(statistic > threshold, statistic, threshold, mean, covariance)
+    cutoff = float(quantile * (n - 1) * (k - 1) / (n - k + 1))
+    return BayesianFriedman(statistic > cutoff, statistic, cutoff, mean, covariance)
 
 
 def _weights(n: int, prior_strength: float) -> np.ndarray:
@@ -149,9 +157,11 @@ def _weights(n: int, prior_strength: float) -> np.ndarray:
     return np.append(prior_strength, np.ones(n))
 
 
-def _with_prior(a: ArrayLike, b: ArrayLike, strength: float, maximise: bool) -> tuple[np.ndarray, np.ndarray]:
+def _with_prior(
+    a: ArrayLike, b: ArrayLike, strength: float, maximise: bool, threshold: float | None
+) -> tuple[np.ndarray, np.ndarray]:
     """The differences after the prior's pseudo-observation of 0, and their Dirichlet weights."""
-    gaps = checks.differences(checks.sample(a, "a", batched=False), checks.sample(b, "b", batched=False))
+    gaps = checks.differences(*checks.sample_pair(a, b, maximise, threshold, batched=False))
     return np.append(0, checks.costs(gaps, maximise)), _weights(len(gaps), strength)
 
 

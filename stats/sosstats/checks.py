@@ -108,11 +108,31 @@ def differences(a: np.ndarray, b: np.ndarray) -> np.ndarray:
 
 def costs(values: np.ndarray, maximise: bool, threshold: float | None = None) -> np.ndarray:
     """Values where lower is better, with errors up to `threshold` counted as 0."""
+    values = thresholded(values, maximise, threshold)
+    return -values if maximise else values
+
+
+def thresholded(values: np.ndarray, maximise: bool, threshold: float | None) -> np.ndarray:
+    """The values in their own direction, with errors up to `threshold` counted as 0."""
     if threshold is None:
-        return -values if maximise else values
+        return values
     if maximise:
-        raise StatisticsError("A threshold applies to errors, which are minimised. Drop it, or maximise.")
+        raise StatisticsError("A threshold applies to errors, which are minimised. Drop it or `maximise`.")
     return np.where(values <= non_negative(threshold, "threshold"), 0.0, values)
+
+
+def sample_pair(
+    a: ArrayLike, b: ArrayLike, maximise: bool, threshold: float | None, *, batched: bool = True
+) -> tuple[np.ndarray, np.ndarray]:
+    """Two samples in their own direction, with errors up to `threshold` counted as 0."""
+    first, second = sample(a, "a", batched=batched), sample(b, "b", batched=batched)
+    return thresholded(first, maximise, threshold), thresholded(second, maximise, threshold)
+
+
+def reference_and_others(reference: int | None, ranks: np.ndarray) -> tuple[int, np.ndarray]:
+    """The reference's column, by default that of the lowest rank, and the other columns."""
+    chosen = int(ranks.argmin()) if reference is None else whole(reference, "reference", 0, len(ranks) - 1)
+    return chosen, np.delete(np.arange(len(ranks)), chosen)
 
 
 def level(value: float, name: str = "alpha") -> float:

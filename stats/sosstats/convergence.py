@@ -19,6 +19,7 @@ def page_test(
     continuity: bool = True,
     alpha: float = 0.05,
     maximise: bool = False,
+    threshold: float | None = None,
 ) -> Comparison:
     """Test for a trend in a - b over problems x checkpoints curves; "+" means that a converges faster.
 
@@ -30,7 +31,8 @@ def page_test(
     Page's own variance (`published_variance`) takes checkpoints as independent, which those of a curve are
     not, and then rejects far too often. The default is the variance under swaps of a and b on each problem.
     """
-    first, second = checks.matrix_pair(a, b, "checkpoints", least=3)
+    pair = checks.matrix_pair(a, b, "checkpoints", least=3)
+    first, second = (checks.thresholded(curves, maximise, threshold) for curves in pair)
     n, c = first.shape
     gaps = checks.costs(checks.differences(first, second), maximise)
     ranks = rank(gaps).ranks

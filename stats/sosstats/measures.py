@@ -72,16 +72,16 @@ def bayesian_multiple_measures(
     b: ArrayLike,
     *,
     maximise: bool | Sequence[bool] = False,
-    samples: int = 50_000,
+    draws: int = 50_000,
     seed: int = 0,
 ) -> DominancePosterior:
     """The Bayesian form of `multiple_measures`, with a Dirichlet prior of total weight 1."""
     statements, counts = _tally(a, b, maximise)
     rng, wins = checks.generator(seed), np.zeros(len(counts))
-    for block in resampling.blocks(checks.whole(samples, "samples"), len(counts)):
-        draws = resampling.dirichlet(rng, counts + 1 / len(counts), block)
-        wins += np.bincount(draws.argmax(axis=1), minlength=len(counts))
-    return DominancePosterior(statements[counts.argmax()], wins / samples, statements, counts)
+    for block in resampling.blocks(checks.whole(draws, "draws"), len(counts)):
+        drawn = resampling.dirichlet(rng, counts + 1 / len(counts), block)
+        wins += np.bincount(drawn.argmax(axis=1), minlength=len(counts))
+    return DominancePosterior(statements[counts.argmax()], wins / draws, statements, counts)
 
 
 def _gaps(a: ArrayLike, b: ArrayLike, *, finite: bool) -> np.ndarray:

@@ -10,16 +10,14 @@ from sosstats import checks, resampling
 from sosstats.decisions import Comparison, comparison, directed, normal_p_value, verdict
 from sosstats.ranks import exact_p_value, rank, signed_sum_distribution, use_exact
 
-_ZEROS = ("drop", "split")
-
 
 class MultipleSign(NamedTuple):
-    """An entry per column in `others`: the problems on which the control `wins` and `loses` against it.
+    """An entry per column in `others`: the problems on which the reference `wins` and `loses` against it.
 
-    `verdict` is "+" where the control is better.
+    `verdict` is "+" where the reference is better.
     """
 
-    control: int
+    reference: int
     others: np.ndarray
     wins: np.ndarray
     losses: np.ndarray
@@ -31,17 +29,18 @@ def sign_test(
     a: ArrayLike,
     b: ArrayLike,
     *,
-    zeros: str = "drop",
+    split_ties: bool = False,
     alternative: str = "two-sided",
     alpha: float = 0.05,
     maximise: bool = False,
+    threshold: float | None = None,
 ) -> Comparison:
     """The exact sign test along the last axis. The statistic counts the problems where a is higher.
 
-    Ties are dropped, or with zeros="split" shared between the sides, an odd one dropped.
+    Ties are dropped, or with `split_ties` shared between the sides, an odd one dropped.
     """
-    gaps = checks.differences(checks.sample(a, "a"), checks.sample(b, "b"))
-    shared = (gaps == 0).sum(axis=-1) // 2 * (checks.choice(zeros, "rule for zeros", _ZEROS) == "split")
+    gaps = checks.differences(*checks.sample_pair(a, b, maximise, threshold))
+    shared = (gaps == 0).sum(axis=-1) // 2 * bool(split_ties)
     higher, lower = (gaps > 0).sum(axis=-1) + shared, (gaps < 0).sum(axis=-1) + shared
     less, greater = special.bdtr(higher, higher + lower, 0.5), special.bdtr(lower, higher + lower, 0.5)
     p_values = {"less": less, "greater": greater, "two-sided": np.minimum(2 * np.minimum(less, greater), 1)}
@@ -53,22 +52,23 @@ def signed_rank(
     a: ArrayLike,
     b: ArrayLike,
     *,
-    zeros: str = "drop",
+    split_ties: bool = False,
     alternative: str = "two-sided",
     method: str = "auto",
     continuity: bool = False,
     tie_correction: bool = True,
     alpha: float = 0.05,
     maximise: bool = False,
+    threshold: float | None = None,
 ) -> Comparison:
     """Wilcoxon's signed-rank test along the last axis. The statistic sums the ranks where a is higher.
 
-    Ties are dropped, or with zeros="split" ranked and shared. "auto" is exact up to 31 problems.
+    Ties are dropped, or with `split_ties` ranked and shared. "auto" is exact up to 31 problems.
     """
-    gaps = checks.differences(checks.sample(a, "a"), checks.sample(b, "b"))
+    gaps = checks.differences(*checks.sample_pair(a, b, maximise, threshold))
     n = gaps.shape[-1]
     method = "exact" if use_exact(method, n * (n + 1) // 2) else "normal"
-    dropped = (gaps == 0).sum(axis=-1) * (checks.choice(zeros, "rule for zeros", _ZEROS) == "drop")
+    dropped = (gaps == 0).sum(axis=-1) * (not split_ties)
     ranks = np.where(gaps == 0, 0, rank(np.abs(gaps)).ranks - np.expand_dims(dropped, -1))
     kept = (n - dropped).astype(float)
     shift = (np.sign(gaps) * ranks).sum(axis=-1) / 2
@@ -86,28 +86,27 @@ def signed_rank(
 def multiple_sign_test(
     table: ArrayLike,
     *,
-    control: int | None = None,
+    reference: int | None = None,
     alternative: str = "two-sided",
     alpha: float = 0.05,
     maximise: bool = False,
+    threshold: float | None = None,
     resamples: int = 20_000,
     seed: int = 0,
 ) -> MultipleSign:
-    """Sign tests of a control, by default the best ranked, against every other column, as one family.
+    """Sign tests of a reference, by default the best ranked, against every other column, as one family.
 
-    "less" is the alternative that the control is lower. The null distribution comes from shuffling each
+    "less" is the alternative that the reference is lower. The null distribution comes from shuffling each
     problem's values, in place of printed tables, so any size and ties are covered.
     """
-    values = checks.matrix(table, batched=False)
+    values = checks.thresholded(checks.matrix(table, batched=False), maximise, threshold)
     ranks = rank(values).ranks
     n, k = ranks.shape
-    if control is None:
-        control = int(checks.costs(ranks, maximise).sum(axis=0).argmin())
-    others = np.delete(np.arange(k), checks.whole(control, "control", 0, k - 1))
+    chosen, others = checks.reference_and_others(reference, checks.costs(ranks, maximise).sum(axis=0))
     rng = checks.generator(seed)
 
     def signs(tables: np.ndarray) -> np.ndarray:
-        return np.sign(tables[..., [control]] - tables[..., others])
+        return np.sign(tables[..., [chosen]] - tables[..., others])
 
     observed = signs(ranks)
     lead = directed(observed.sum(axis=0), alternative)
@@ -120,4 +119,4 @@ def multiple_sign_test(
     observed = checks.costs(observed, maximise)
     wins, losses = (observed < 0).sum(axis=0), (observed > 0).sum(axis=0)
     verdicts = verdict(p_value <= checks.level(alpha), wins > losses)
-    return MultipleSign(control, others, wins, losses, p_value, verdicts)
+    return MultipleSign(chosen, others, wins, losses, p_value, verdicts)

@@ -55,9 +55,11 @@ def t_test(
     alternative: str = "two-sided",
     alpha: float = 0.05,
     maximise: bool = False,
+    threshold: float | None = None,
 ) -> Comparison:
     """Welch's t test of the means; Student's with `equal_variance`. "less" means that a is lower."""
-    first, second = _on_one_scale({"a": a, "b": b})
+    first, second = checks.sample_pair(a, b, maximise, threshold)
+    first, second = _on_one_scale({"a": first, "b": second})
     n, m = first.shape[-1], second.shape[-1]
     shift = _mean(first) - _mean(second)
     degrees: np.ndarray | int

@@ -1,4 +1,4 @@
-"""Which algorithms differ? Comparisons of mean ranks, against a control or for all pairs."""
+"""Which algorithms differ? Comparisons of mean ranks, against a reference or for all pairs."""
 
 from collections.abc import Callable
 from functools import cache
@@ -19,11 +19,11 @@ _RANKINGS: dict[str, Callable[..., RankTest]] = {
     "aligned-ranks": aligned_ranks,
     "quade": quade,
 }
-PAIR_ADJUSTMENTS = ("nemenyi", "studentized-range", "shaffer", "shaffer-dynamic", "bergmann-hommel")
+PAIR_ADJUSTMENTS = ("nemenyi", "studentised-range", "shaffer", "shaffer-dynamic", "bergmann-hommel")
 _MOST_FOR_BERGMANN_HOMMEL = 11
 
 
-class PostHoc(NamedTuple):
+class PairsPostHoc(NamedTuple):
     """An entry per comparison of the columns `pairs[i]`. `z` is the first's mean rank less the second's,
     over `standard_error`; `verdict` is "+" where the first is better. `mean_ranks` has an entry per column.
     """
@@ -38,12 +38,12 @@ class PostHoc(NamedTuple):
     standard_error: float
 
 
-class ControlPostHoc(NamedTuple):
-    """An entry per column in `others`. `z` is its mean rank less the control's, over `standard_error`;
-    `verdict` is "+" where the control is better. `mean_ranks` has an entry for every column.
+class ReferencePostHoc(NamedTuple):
+    """An entry per column in `others`. `z` is its mean rank less the reference's, over `standard_error`;
+    `verdict` is "+" where the reference is better. `mean_ranks` has an entry for every column.
     """
 
-    control: int
+    reference: int
     others: np.ndarray
     z: np.ndarray
     p_value: np.ndarray
@@ -54,30 +54,29 @@ class ControlPostHoc(NamedTuple):
     standard_error: float
 
 
-def post_hoc_control(
+def post_hoc_reference(
     table: ArrayLike,
     *,
-    control: int | None = None,
+    reference: int | None = None,
     test: str = "friedman",
-    method: str = "holm",
+    adjustment: str = "holm",
     alpha: float = 0.05,
     maximise: bool = False,
     threshold: float | None = None,
     published_variance: bool = False,
-) -> ControlPostHoc:
-    """Two-sided tests of each column against `control`, by default the best ranked.
+) -> ReferencePostHoc:
+    """Two-sided tests of each column against `reference`, by default the best ranked.
 
-    `test` is "friedman", "aligned-ranks" or "quade", and `method` one of `ADJUSTMENTS`. For Quade,
+    `test` is "friedman", "aligned-ranks" or "quade", and `adjustment` one of `ADJUSTMENTS`. For Quade,
     `published_variance` takes the variance of the literature and scmamp, (k-1)/2 times the true one.
     """
     ranks, error = _mean_ranks(table, test, maximise, threshold, published_variance)
-    chosen = int(ranks.argmin()) if control is None else checks.whole(control, "control", 0, len(ranks) - 1)
-    others = np.delete(np.arange(len(ranks)), chosen)
+    chosen, others = checks.reference_and_others(reference, ranks)
     z = (ranks[others] - ranks[chosen]) / error
     p_value = tail(z, "two-sided")
-    adjusted = adjust_p_values(p_value, method=method, alpha=alpha)
+    adjusted = adjust_p_values(p_value, adjustment=adjustment, alpha=alpha)
     rejected = adjusted <= checks.level(alpha)
-    return ControlPostHoc(
+    return ReferencePostHoc(
         chosen, others, z, p_value, adjusted, rejected, verdict(rejected, z > 0), ranks, error
     )
 
@@ -86,52 +85,54 @@ def post_hoc_pairs(
     table: ArrayLike,
     *,
     test: str = "friedman",
-    method: str = "shaffer",
+    adjustment: str = "shaffer",
     alpha: float = 0.05,
     maximise: bool = False,
     threshold: float | None = None,
     published_variance: bool = False,
-) -> PostHoc:
-    """Two-sided tests of every pair of columns; `method` is one of `PAIR_ADJUSTMENTS` or `ADJUSTMENTS`.
+) -> PairsPostHoc:
+    """Two-sided tests of every pair of columns; `adjustment` is one of `PAIR_ADJUSTMENTS` or `ADJUSTMENTS`.
 
-    "nemenyi" is Bonferroni's bound, as in Carrasco et al. (2020); "studentized-range" is the Nemenyi test
+    "nemenyi" is Bonferroni's bound, as in Carrasco et al. (2020); "studentised-range" is the Nemenyi test
     of the critical-difference plot. "bergmann-hommel" takes up to 11 algorithms.
     """
-    checks.choice(method, "adjustment", PAIR_ADJUSTMENTS + ADJUSTMENTS)
+    checks.choice(adjustment, "adjustment", PAIR_ADJUSTMENTS + ADJUSTMENTS)
     ranks, error = _mean_ranks(table, test, maximise, threshold, published_variance)
     k = len(ranks)
     pairs = np.transpose(np.triu_indices(k, 1))
     z = (ranks[pairs[:, 0]] - ranks[pairs[:, 1]]) / error
     p_value = tail(z, "two-sided")
-    if method == "studentized-range":
+    if adjustment == "studentised-range":
         adjusted = _range_tail(np.abs(z), k)
-    elif method == "shaffer":
+    elif adjustment == "shaffer":
         adjusted = in_ascending_order(p_value, lambda p: step_down(p * _shaffer_static(k)))
-    elif method == "shaffer-dynamic":
-        factors = _shaffer_dynamic(_exhaustive_sets(k, method), p_value)
+    elif adjustment == "shaffer-dynamic":
+        factors = _shaffer_dynamic(_exhaustive_sets(k, adjustment), p_value)
         adjusted = in_ascending_order(p_value, lambda p: step_down(p * factors))
-    elif method == "bergmann-hommel":
-        adjusted = _bergmann_hommel(_exhaustive_sets(k, method), p_value)
+    elif adjustment == "bergmann-hommel":
+        adjusted = _bergmann_hommel(_exhaustive_sets(k, adjustment), p_value)
     else:
-        adjusted = adjust_p_values(p_value, method=method.replace("nemenyi", "bonferroni"), alpha=alpha)
+        general = "bonferroni" if adjustment == "nemenyi" else adjustment
+        adjusted = adjust_p_values(p_value, adjustment=general, alpha=alpha)
     rejected = adjusted <= checks.level(alpha)
-    return PostHoc(pairs, z, p_value, adjusted, rejected, verdict(rejected, z < 0), ranks, error)
+    return PairsPostHoc(pairs, z, p_value, adjusted, rejected, verdict(rejected, z < 0), ranks, error)
 
 
 def critical_difference(
-    *, algorithms: int, problems: int, alpha: float = 0.05, method: str = "nemenyi"
+    *, algorithms: int, problems: int, alpha: float = 0.05, adjustment: str = "studentised-range"
 ) -> float:
-    """The least gap between Friedman mean ranks that is significant: among all pairs ("nemenyi", from the
-    studentized range) or against one control ("bonferroni-dunn").
+    """The least gap between Friedman mean ranks that is significant: among all pairs ("studentised-range",
+    the usual plot, or "nemenyi") or against one reference ("bonferroni-dunn"), as in the post-hoc tests.
     """
-    from scipy.optimize import brentq
-
     k, n = checks.whole(algorithms, "algorithms", 2), checks.whole(problems, "problems")
     checks.level(alpha)
-    if checks.choice(method, "method", ("nemenyi", "bonferroni-dunn")) == "nemenyi":
+    comparisons = {"nemenyi": k * (k - 1) // 2, "bonferroni-dunn": k - 1}
+    if checks.choice(adjustment, "adjustment", ("studentised-range", *comparisons)) == "studentised-range":
+        from scipy.optimize import brentq
+
         quantile = brentq(lambda z: _range_tail(np.array(z), k) - alpha, 0, 40, xtol=1e-12)
     else:
-        quantile = -special.ndtri(alpha / (2 * (k - 1)))
+        quantile = -special.ndtri(alpha / (2 * comparisons[adjustment]))
     return float(quantile * friedman_standard_error(n, k))
 
 
@@ -184,11 +185,11 @@ def _partitions(k: int) -> np.ndarray:
     return groups
 
 
-def _exhaustive_sets(k: int, method: str) -> np.ndarray:
+def _exhaustive_sets(k: int, adjustment: str) -> np.ndarray:
     """Pairs x sets: the sets of hypotheses that can be true while all the others are false."""
     if k > _MOST_FOR_BERGMANN_HOMMEL:
         raise StatisticsError(
-            f"'{method}' takes up to {_MOST_FOR_BERGMANN_HOMMEL} algorithms; got {k}. Use 'shaffer'."
+            f"'{adjustment}' takes up to {_MOST_FOR_BERGMANN_HOMMEL} algorithms; got {k}. Use 'shaffer'."
         )
     groups = _partitions(k)
     return np.array([groups[i] == groups[j] for i, j in zip(*np.triu_indices(k, 1), strict=True)])

@@ -12,26 +12,31 @@ from sosstats.intervals import Interval
 
 
 class QuantileProbability(NamedTuple):
-    """A run does at least as well as `quantile` with a `probability` between `lower` and `upper`."""
+    """A run matches or beats the quantile's `value` with a `probability` between `lower` and `upper`."""
 
-    quantile: np.ndarray
+    value: np.ndarray
     probability: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
 
 
-def quantile(values: ArrayLike, p: ArrayLike, *, maximise: bool = False) -> np.ndarray:
-    """The best value that a share p of the runs match or beat: 0.1 is peak and 0.9 bad-case performance.
+def quantile(values: ArrayLike, quantile: ArrayLike, *, maximise: bool = False) -> np.ndarray:
+    """The best value that this share of the runs match or beat: 0.1 is peak and 0.9 bad-case performance.
 
     It is always one run's value and never an average, so inf, for an unfinished run, is safe.
-    Several p add a last axis.
+    Several quantiles add a last axis.
 
     >>> quantile([300, 100, np.inf, 200], [0.1, 0.5, 0.9])
     array([100., 200.,  inf])
     """
-    ordered = np.sort(checks.sample(values, "values"), axis=-1)
-    place = quantile_place(checks.probabilities(p, "p"), ordered.shape[-1])
-    return np.take(ordered, -1 - place if maximise else place, axis=-1)
+    return checks.costs(
+        _quantile(checks.costs(checks.sample(values, "values"), maximise), quantile), maximise
+    )
+
+
+def _quantile(costs: np.ndarray, quantile: ArrayLike) -> np.ndarray:
+    place = quantile_place(checks.probabilities(quantile, "quantile"), costs.shape[-1])
+    return np.take(np.sort(costs, axis=-1), place, axis=-1)
 
 
 def quantile_place(p: np.ndarray | float, n: int) -> np.ndarray:
@@ -40,29 +45,29 @@ def quantile_place(p: np.ndarray | float, n: int) -> np.ndarray:
     return np.maximum(np.ceil(np.round(n * p, 9)).astype(int) - 1, 0)
 
 
-def chance_of_quantile(p: ArrayLike, runs: ArrayLike) -> np.ndarray:
-    """The least chance that the best of `runs` runs reaches the p quantile: 1 - (1 - p)^runs."""
+def chance_of_quantile(quantile: ArrayLike, runs: ArrayLike) -> np.ndarray:
+    """The least chance that the best of `runs` runs reaches the quantile: 1 - (1 - quantile)^runs."""
     tries = checks.numbers(runs, "runs")
     checks.refuse_cells((tries < 1) | (tries != np.floor(tries)), "runs", "must be a whole number from 1.")
-    return at_least_once(checks.probabilities(p, "p"), tries)
+    return at_least_once(checks.probabilities(quantile, "quantile"), tries)
 
 
-def runs_for_quantile(p: float, chance: float) -> int:
-    """The fewest runs whose best reaches the p quantile with at least this chance."""
-    needed = np.log1p(-checks.level(chance, "chance")) / np.log1p(-checks.level(p, "p"))
+def runs_for_quantile(quantile: float, chance: float) -> int:
+    """The fewest runs whose best reaches the quantile with at least this chance."""
+    needed = np.log1p(-checks.level(chance, "chance")) / np.log1p(-checks.level(quantile, "quantile"))
     return max(1, int(np.ceil(np.round(needed, 9))))
 
 
 def quantile_probability(
-    values: ArrayLike, p: float, *, alpha: float = 0.05, maximise: bool = False
+    values: ArrayLike, quantile: float, *, alpha: float = 0.05, maximise: bool = False
 ) -> QuantileProbability:
-    """The sample's p quantile, and a bootstrap interval for the chance that a run does as well.
+    """The sample's quantile, and a bootstrap interval for the chance that a run does as well.
 
-    Ties can put that chance far above p. The bootstrap count is binomial, so nothing needs sampling.
+    Ties can put that chance far above `quantile`. The bootstrap count is binomial, so nothing is sampled.
     """
     runs = checks.costs(checks.sample(values, "values", least=2), maximise)
     n = runs.shape[-1]
-    reached = quantile(runs, float(p))
+    reached = _quantile(runs, float(quantile))
     count = (runs <= np.expand_dims(reached, -1)).sum(axis=-1)
     chance = (count - 1) / (n - 1)
     margin = -special.ndtri(checks.level(alpha) / 2) * np.sqrt(count * (1 - count / n)) / (n - 1)

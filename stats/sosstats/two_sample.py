@@ -48,7 +48,7 @@ def rank_sum(
     >>> print(rank_sum([1, 2, 3, 4], [5, 6, 7, 8, 9]).verdict)
     +
     """
-    first, second = _samples(a, b, maximise, threshold)
+    first, second = checks.broadcast(*checks.sample_pair(a, b, maximise, threshold))
     n, m = first.shape[-1], second.shape[-1]
     method = "exact" if use_exact(method, n * m) else "normal"
     ranks, ties = rank(np.concatenate([first, second], axis=-1))
@@ -75,7 +75,7 @@ def asa(
     If Shapiro-Wilk finds both samples normal, an F test chooses between Student's and Welch's t test;
     otherwise the rank-sum test decides. Constant samples and those under 3 runs are not normal.
     """
-    first, second = _samples(a, b, maximise, threshold)
+    first, second = checks.broadcast(*checks.sample_pair(a, b, maximise, threshold))
     ranked = rank_sum(first, second, alternative=alternative, alpha=alpha, maximise=maximise)
     p_value, verdicts = np.array(ranked.p_value), np.array(ranked.verdict)
     branch, variance_p = np.full(p_value.shape, "rank-sum"), np.full(p_value.shape, np.nan)
@@ -101,19 +101,12 @@ def vargha_delaney(
     a: ArrayLike, b: ArrayLike, *, maximise: bool = False, threshold: float | None = None
 ) -> EffectSize:
     """Vargha and Delaney's (2000) A12: above 0.5 where a is better. Small from 0.56, large from 0.71."""
-    first, second = _samples(a, b, maximise, threshold)
+    first, second = checks.broadcast(*checks.sample_pair(a, b, maximise, threshold))
     pairs = first.shape[-1] * second.shape[-1]
     higher = rank_sum(first, second, method="normal").statistic
     size = np.searchsorted([0.56, 0.64, 0.71], np.maximum(higher, pairs - higher) / pairs, side="right")
     wins = higher if maximise else pairs - higher
     return EffectSize(wins / pairs, np.array(["negligible", "small", "medium", "large"])[size])
-
-
-def _samples(a: ArrayLike, b: ArrayLike, maximise: bool, threshold: float | None) -> list[np.ndarray]:
-    samples = [checks.sample(a, "a"), checks.sample(b, "b")]
-    if threshold is not None:
-        samples = [checks.costs(values, maximise, threshold) for values in samples]
-    return checks.broadcast(*samples)
 
 
 def _exact_p_values(ranks: np.ndarray, n: int, alternative: str) -> np.ndarray:

@@ -75,7 +75,7 @@ def test_a_users_own_problem():
         (lambda: get("classic", "sphere", 2, bounds=5), r"\(lower, upper\)"),
         (lambda: get("classic", "sphere", 2)([1, 2, 3]), r"\(\.\.\., 2\)"),
         (lambda: sosbench.functions("cec2014", "hybird"), "Did you mean 'hybrid'"),
-        (lambda: sosbench.with_noise(own_problem(), -1), "0 or more"),
+        (lambda: sosbench.with_noise(own_problem(), additive=-1), "0 or more"),
         (lambda: own_problem(host_function=np.sum), "not both"),
         (lambda: jax.jit(get("bias", "f0", 2))(jnp.zeros(2)), "Pass a key"),
     ],
@@ -95,7 +95,7 @@ def test_names_show_every_option_that_changes_the_function():
         "bbob-noisy/f101-i3": get("bbob", 101, 2, instance=3),
         "classic/sphere[-1,2.5]": get("classic", "Sphere", 2, bounds=(-1, 2.5)),
         "classic/sphere": get("classic", "sphere", 2, bounds=(-5.12, 5.12)),
-        "mine/bowl-additive0.1": sosbench.with_noise(own_problem(), 0.1),
+        "mine/bowl-additive0.1": sosbench.with_noise(own_problem(), additive=0.1),
     }
     assert [problem.name for problem in problems.values()] == list(problems)
     assert [problem.name for problem in problems.values() if problem.generated] == ["cec2014/f9-generated2"]

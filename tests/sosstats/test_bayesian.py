@@ -19,12 +19,12 @@ def test_sign_tests_match_baycomp(answers, family):
 @pytest.mark.parametrize("test", SIGN_TESTS.values())
 def test_sign_tests_are_seeded_and_take_ties_and_infinities(test):
     a, b = [1, 2, 3, 4, 5, 6, 7, np.inf, np.inf], [5, 6, 7, 8, 9, 10, np.inf, np.inf, 1]
-    found = test(a, b, samples=4000)
+    found = test(a, b, draws=4000)
     assert found.a_better > 0.9
-    assert found.samples.mean(axis=0) == close(found.mean, abs=0.01)
-    assert test(a, b, samples=4000)[:3] == found[:3] != test(a, b, samples=4000, seed=1)[:3]
-    assert test(a, b, maximise=True, samples=4000).b_better > 0.9
-    assert test(a, a, samples=100).equivalent == 1
+    assert found.draws.mean(axis=0) == close(found.mean, abs=0.01)
+    assert test(a, b, draws=4000)[:3] == found[:3] != test(a, b, draws=4000, seed=1)[:3]
+    assert test(a, b, maximise=True, draws=4000).b_better > 0.9
+    assert test(a, a, draws=100).equivalent == 1
 
 
 def test_imprecise_dirichlet_matches_the_reference(answers):
@@ -37,13 +37,13 @@ def test_imprecise_dirichlet_matches_the_reference(answers):
 
 def test_imprecise_dirichlet_with_unequal_sizes():
     a, b = np.arange(12), np.arange(30) + 9
-    found = sosstats.imprecise_dirichlet(a, b, prior_strength=1, samples=2000)
+    found = sosstats.imprecise_dirichlet(a, b, prior_strength=1, draws=2000)
     assert found.mean_lower == close(sosstats.vargha_delaney(a, b).a12 * 12 * 30 / (13 * 31))
     assert found.verdict == "+"
-    assert sosstats.imprecise_dirichlet(a, b, maximise=True, samples=2000).verdict == "-"
-    assert sosstats.imprecise_dirichlet([1, 2], [3, 4], samples=2000).verdict == "?"
-    assert sosstats.imprecise_dirichlet(b, b, samples=2000).verdict == "="
-    assert sosstats.imprecise_dirichlet(np.zeros(30), np.zeros(30), samples=2000).verdict == "?"
+    assert sosstats.imprecise_dirichlet(a, b, maximise=True, draws=2000).verdict == "-"
+    assert sosstats.imprecise_dirichlet([1, 2], [3, 4], draws=2000).verdict == "?"
+    assert sosstats.imprecise_dirichlet(b, b, draws=2000).verdict == "="
+    assert sosstats.imprecise_dirichlet(np.zeros(30), np.zeros(30), draws=2000).verdict == "?"
 
 
 def test_bayesian_friedman_matches_the_reference(answers):

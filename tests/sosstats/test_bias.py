@@ -23,8 +23,8 @@ def test_anderson_darling_matches_goftest_and_the_limit(answers, samples):
         assert found.statistic == close(float(truth["A2"]))
         goftest, limit = close(truth["p_goftest"], abs=1e-9), close(truth["p_asymptotic"], 1e-7)
         assert found.p_value == (limit if found.statistic > 8.5 else goftest)
-        assert sosstats.anderson_darling_uniform(u, approximation="goftest").p_value == goftest
-        assert sosstats.anderson_darling_uniform(u, approximation="asymptotic").p_value == limit
+        assert sosstats.anderson_darling_uniform(u, method="goftest").p_value == goftest
+        assert sosstats.anderson_darling_uniform(u, method="asymptotic").p_value == limit
 
 
 def test_structural_bias_matches_r(answers, samples):
@@ -33,9 +33,7 @@ def test_structural_bias_matches_r(answers, samples):
         found = sosstats.structural_bias(samples[given["key"]], adjustment=key.lower())
         assert (found.sb, found.rejected_dimensions) == (close(truth[key]["SB"]), truth[key]["rejected"])
         assert found.statistic == close(truth["A2"])
-        as_r = sosstats.structural_bias(
-            samples[given["key"]], adjustment=key.lower(), approximation="goftest"
-        )
+        as_r = sosstats.structural_bias(samples[given["key"]], adjustment=key.lower(), method="goftest")
         assert as_r.adjusted_p_value == close(truth[key]["p"], abs=1e-11)
 
 

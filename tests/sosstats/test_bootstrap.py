@@ -76,14 +76,14 @@ def test_augmentation_and_marginal_procedures_match_multtest(entries):
     given, truth = entries["marginal_procedures"]
     for key, adjusted in truth.items():
         method = {"SidakSS": "sidak", "SidakSD": "sidak-step-down"}.get(key, key.lower())
-        assert sosstats.adjust_p_values(given["raw_p"], method=method) == close(adjusted, abs=1e-13)
+        assert sosstats.adjust_p_values(given["raw_p"], adjustment=method) == close(adjusted, abs=1e-13)
 
 
-@pytest.mark.parametrize("name", sosstats.PROCEDURES)
+@pytest.mark.parametrize("name", sosstats.BOOTSTRAP_PROCEDURES)
 def test_every_procedure_finds_the_planted_differences(null, name):
     found = sosstats.bootstrap_test(null, procedure=name)
     assert list(found.verdict[8:]) == ["+"] * 4
-    assert found.rejected[:8].sum() <= (sosstats.PROCEDURES[name] == "gFWER")
+    assert found.rejected[:8].sum() <= (sosstats.BOOTSTRAP_PROCEDURES[name] == "gFWER")
     if found.cutoff is not None:
         assert list((found.upper < 0) | (found.lower > 0)) == list(found.rejected)
 

@@ -20,14 +20,14 @@ def test_sign_and_signed_rank_match_r(answers):
     for _, given, truth in answers("sign"):
         a, b = answers.means(given["a"]), answers.means(given["b"])
         assert sosstats.sign_test(a, b)[:2] == (truth["a_higher"], close(truth["p_zeros_dropped"]))
-        assert sosstats.sign_test(a, b, zeros="split").p_value == close(truth["p_zeros_split"])
+        assert sosstats.sign_test(a, b, split_ties=True).p_value == close(truth["p_zeros_split"])
     for _, given, truth in answers("signed_rank"):
         a, b = answers.means(given["a"]), answers.means(given["b"])
         assert sosstats.signed_rank(a, b)[:2] == (truth["R_plus"], close(truth["p_exact"]))
         assert sosstats.signed_rank(a, b, method="normal").p_value == close(truth["p_normal"])
         corrected = sosstats.signed_rank(a, b, method="normal", continuity=True)
         assert corrected.p_value == close(truth["p_normal_continuity"])
-        split = sosstats.signed_rank(a, b, method="normal", zeros="split", tie_correction=False)
+        split = sosstats.signed_rank(a, b, method="normal", split_ties=True, tie_correction=False)
         assert min(split.statistic, 435 - split.statistic) == truth["zsplit_T"]
         assert split.p_value / 2 == close(truth["zsplit_p_one_sided"])
 
@@ -141,3 +141,28 @@ def test_hotelling_matches_statsmodels_and_ignores_a_tied_measure():
     assert sosstats.hotelling(A.T, B.T) == close((truth.t2, truth.pvalue))
     assert sosstats.hotelling(np.c_[A.T, A[0]], np.c_[B.T, A[0]]).p_value == close(truth.pvalue)
     assert sosstats.hotelling(A.T, A.T).p_value == 1
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "t_test",
+        "sign_test",
+        "signed_rank",
+        "bayesian_sign",
+        "bayesian_signed_rank",
+        "imprecise_dirichlet",
+        "page_test",
+        "multiple_sign_test",
+        "bayesian_friedman",
+    ],
+)
+def test_a_threshold_gives_the_answer_for_errors_set_to_zero(name):
+    test, errors = getattr(sosstats, name), np.abs([A, B])
+    shaped = {"page_test": errors, "multiple_sign_test": [errors[0].T], "bayesian_friedman": [errors[0].T]}
+    given = np.array(shaped.get(name, errors[:, 0]))
+    found = test(*given, threshold=0.8)
+    np.testing.assert_equal(found, test(*np.where(given > 0.8, given, 0)))
+    assert str(found) != str(test(*given))
+    with pytest.raises(sosstats.StatisticsError, match="minimised"):
+        test(*given, threshold=0.8, maximise=True)

@@ -32,15 +32,15 @@ def test_control_comparisons_match_r(answers):
         table, test = answers.table(given["algorithms"]), TESTS[name.split("/")[-1]]
         control = given["algorithms"].index(truth["control"])
         for key in ("bonferroni_dunn", "holm", "hochberg", "hommel", "holland", "finner", "li", "rom"):
-            found = sosstats.post_hoc_control(
-                table, control=control, test=test, method=key.replace("_", "-"), published_variance=True
+            found = sosstats.post_hoc_reference(
+                table, reference=control, test=test, adjustment=key.replace("_", "-"), published_variance=True
             )
             assert found.adjusted_p_value == close(truth[key], abs=1e-13), (name, key)
         assert found.z == close(truth["z"], abs=1e-13)
         assert found.p_value == close(truth["p"])
         assert found.mean_ranks == close(truth["mean_ranks"])
         true_error = truth.get("standard_error_exact_null", truth["standard_error"])
-        assert sosstats.post_hoc_control(table, test=test).standard_error == close(true_error)
+        assert sosstats.post_hoc_reference(table, test=test).standard_error == close(true_error)
 
 
 def test_all_pairs_match_r(answers):
@@ -49,12 +49,14 @@ def test_all_pairs_match_r(answers):
         "holm": "holm",
         "shaffer_static": "shaffer",
         "bergmann_hommel": "bergmann-hommel",
-        "nemenyi_studentized_range": "studentized-range",
+        "nemenyi_studentized_range": "studentised-range",
     }
     for name, given, truth in answers("posthoc_all_pairs"):
         table, test = answers.table(given["algorithms"]), TESTS[name.split("/")[-1]]
         for key in methods.keys() & truth.keys():
-            found = sosstats.post_hoc_pairs(table, test=test, method=methods[key], published_variance=True)
+            found = sosstats.post_hoc_pairs(
+                table, test=test, adjustment=methods[key], published_variance=True
+            )
             assert found.adjusted_p_value == close(truth[key], abs=1e-7 if "range" in key else 1e-13), key
             assert found.z == close(truth["z"], abs=1e-13)
             if key == "bergmann_hommel":
@@ -67,8 +69,18 @@ def test_critical_difference_matches_r(answers):
         for row in rows:
             options = {"algorithms": given["k"], "problems": given["n"], "alpha": row["alpha"]}
             assert sosstats.critical_difference(**options) == close(row["cd"], 1e-6)
-            dunn = sosstats.critical_difference(**options, method="bonferroni-dunn")
+            dunn = sosstats.critical_difference(**options, adjustment="bonferroni-dunn")
             assert dunn == close(row["cd_bonferroni_dunn"], 1e-6)
+
+
+@pytest.mark.parametrize("adjustment", ["studentised-range", "nemenyi", "bonferroni-dunn"])
+def test_a_gap_of_the_critical_difference_is_just_significant(adjustment):
+    test = sosstats.post_hoc_reference if adjustment == "bonferroni-dunn" else sosstats.post_hoc_pairs
+    found, (n, k) = test(TABLE, adjustment=adjustment), TABLE.shape
+    widest = np.abs(found.z).argmax()
+    alpha = found.adjusted_p_value[widest]
+    gap = sosstats.critical_difference(algorithms=k, problems=n, alpha=alpha, adjustment=adjustment)
+    assert gap == close(np.ptp(found.mean_ranks), 1e-6)
 
 
 def test_league_matches_the_reference(answers):
@@ -94,7 +106,7 @@ def test_league_shows_who_beats_the_reference():
 
 def test_friedman_and_the_range_match_scipy():
     assert sosstats.friedman(TABLE.round()).p_value == close(stats.friedmanchisquare(*TABLE.round().T).pvalue)
-    found = sosstats.post_hoc_pairs(TABLE, method="studentized-range")
+    found = sosstats.post_hoc_pairs(TABLE, adjustment="studentised-range")
     truth = stats.studentized_range.sf(np.abs(found.z) * 2**0.5, 5, np.inf)
     assert found.adjusted_p_value == close(truth, abs=1e-9)
 
@@ -110,7 +122,7 @@ def test_two_unanimous_problems_are_no_proof():
 
 
 def test_shaffer_dynamic_against_brute_force():
-    found = sosstats.post_hoc_pairs(TABLE, method="shaffer-dynamic")
+    found = sosstats.post_hoc_pairs(TABLE, adjustment="shaffer-dynamic")
     pairs, false, running = list(combinations(range(5), 2)), set(), 0
     worlds = [{(i, j) for i, j in pairs if g[i] == g[j]} for g in product(range(5), repeat=5)]
     for h in np.argsort(found.p_value, kind="stable"):
@@ -118,7 +130,7 @@ def test_shaffer_dynamic_against_brute_force():
         assert found.adjusted_p_value[h] == close(min(running, 1))
         false.add(pairs[h])
     with pytest.raises(sosstats.StatisticsError, match="up to 11"):
-        sosstats.post_hoc_pairs(np.eye(12), method="bergmann-hommel")
+        sosstats.post_hoc_pairs(np.eye(12), adjustment="bergmann-hommel")
 
 
 @pytest.mark.parametrize(
@@ -134,10 +146,10 @@ def test_shaffer_dynamic_against_brute_force():
 )
 def test_adjustments_match_statsmodels(ours, theirs):
     p = np.random.default_rng(1).random((2, 9)) ** 4
-    truth = np.array([multipletests(row, method=theirs)[1] for row in p])
-    assert sosstats.adjust_p_values(p, method=ours) == close(truth)
+    truth = np.array([multipletests(row, adjustment=theirs)[1] for row in p])
+    assert sosstats.adjust_p_values(p, adjustment=ours) == close(truth)
 
 
 @pytest.mark.parametrize("method", sosstats.ADJUSTMENTS)
 def test_adjustments_keep_zero_and_one(method):
-    assert list(sosstats.adjust_p_values([1, 0, 1], method=method)) == [1, 0, 1]
+    assert list(sosstats.adjust_p_values([1, 0, 1], adjustment=method)) == [1, 0, 1]

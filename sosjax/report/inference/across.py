@@ -70,7 +70,7 @@ def across_problems_table(
     if test in _OF_ALL:
         data, note = _anova(scores, alpha) if test == "anova" else _bayesian_friedman(standings, alpha)
     elif test == "multiple-sign":
-        signs = sosstats.multiple_sign_test(scores, control=chosen, seed=seed, **options)
+        signs = sosstats.multiple_sign_test(scores, reference=chosen, seed=seed, **options)
         data = data.assign(
             **{x: getattr(signs, x) for x in ("wins", "losses", "adjusted_p_value", "verdict")}
         )
@@ -116,7 +116,7 @@ def _paired(test: str, a: np.ndarray, b: np.ndarray, split: bool, options: dict[
         found = sosstats.t_test(a, b, paired=True, **options)
     else:
         method = sosstats.sign_test if test == "sign" else sosstats.signed_rank
-        found = method(a, b, zeros="split" if split else "drop", **options)
+        found = method(a, b, split_ties=split, **options)
     tally = {"wins": (a < b).sum(), "ties": (a == b).sum(), "losses": (a > b).sum()}
     return tally | {"statistic": found.statistic, "p_value": found.p_value, "verdict": found.verdict}
 
@@ -137,7 +137,7 @@ def _bayesian_friedman(standings: Standings, alpha: float) -> tuple[pd.DataFrame
             "rank": found.mean_ranks,
             "rank_std": np.sqrt(np.diag(found.covariance)),
             "statistic": found.statistic,
-            "threshold": found.threshold,
+            "threshold": found.cutoff,
             "differ": found.differ,
         }
     )

@@ -38,7 +38,7 @@ class Bootstrap:
         q: float = 0.1,
         base: str = "ss-minp",
     ) -> Table:
-        """A row per hypothesis under one of `sosstats.PROCEDURES`; the options are `bootstrap_test`'s."""
+        """A row per hypothesis under one procedure; the options are those of `sosstats.bootstrap_test`."""
         found = self._test(procedure=procedure, alternative=alternative, alpha=alpha, k=k, q=q, base=base)
         names = (
             "estimate",
@@ -51,7 +51,7 @@ class Bootstrap:
             "verdict",
         )
         columns = {name: getattr(found, name) for name in names if getattr(found, name) is not None}
-        rate = sosstats.PROCEDURES[procedure]
+        rate = sosstats.BOOTSTRAP_PROCEDURES[procedure]
         tolerance = {"gFWER": f" (k = {k})", "TPPFP": f" (q = {q:g})"}.get(rate, "")
         notes = [
             f"{procedure} controls the {rate}{tolerance} at {alpha:g} and rejects {found.rejected.sum():,}.",
@@ -78,7 +78,7 @@ class Bootstrap:
         # Bad options are refused here; later refusals only mean too few resamples or hypotheses.
         self._test(procedure="gfwer-cut-off" if k != 1 else "ss-maxt", **options)
         rows = []
-        for procedure, rate in sosstats.PROCEDURES.items():
+        for procedure, rate in sosstats.BOOTSTRAP_PROCEDURES.items():
             row: dict[str, Any] = {"procedure": procedure, "rate": rate}
             adjusted = None
             for alpha in _LEVELS:
@@ -117,7 +117,7 @@ def bootstrap(
     "trimmed-mean" or "quantile"; giving `trim` or `quantile` chooses it.
     """
     implied = "quantile" if quantile is not None else "trimmed-mean" if trim is not None else "mean"
-    parameter = common.one_of(parameter or implied, "parameter", sosstats.PARAMETERS)
+    parameter = common.one_of(parameter or implied, "parameter", sosstats.BOOTSTRAP_PARAMETERS)
     common.refuse_unused(
         parameter,
         {"quantile": (quantile is not None, ["quantile"]), "trim": (trim is not None, ["trimmed-mean"])},

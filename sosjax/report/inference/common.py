@@ -72,7 +72,7 @@ def rejected(p_values: ArrayLike, alpha: float) -> np.ndarray:
 
 def adjusted(data: pd.DataFrame, adjustment: str, alpha: float) -> pd.DataFrame:
     """The rows as one family: with adjusted p-values, and "=" for verdicts that do not survive them."""
-    p_values = sosstats.adjust_p_values(data["p_value"], method=adjustment, alpha=alpha)
+    p_values = sosstats.adjust_p_values(data["p_value"], adjustment=adjustment, alpha=alpha)
     verdicts = data["verdict"].where(rejected(p_values, alpha), "=")
     return data.drop(columns="verdict").assign(adjusted_p_value=p_values, verdict=verdicts)
 

@@ -112,7 +112,7 @@ def plot_simplex(
         raise InputError(f"The simplex shows two algorithms, and there are {len(labels)}. Choose two.")
     posterior = method(standings.table[:, chosen], standings.table[:, other], rope=rope, seed=seed)
     ax = axes(ax, size=(5.2, 4.8))
-    x, y = (posterior.samples @ _CORNERS).T
+    x, y = (posterior.draws @ _CORNERS).T
     ax.hexbin(x, y, gridsize=60, extent=(0, 1, 0, 1), mincnt=1, cmap=COLOUR_MAP, linewidths=0.1)
     ax.plot(*_CORNERS[[0, 1, 2, 0]].T, color="black", linewidth=1)
     for middle in (_CORNERS + np.roll(_CORNERS, 1, axis=0)) / 2:
@@ -124,7 +124,7 @@ def plot_simplex(
     ax.set(xlim=(-0.03, 1.03), ylim=(-0.14, 1), aspect="equal")
     ax.set_axis_off()
     return Plot(
-        ax, pd.DataFrame(posterior.samples, columns=["reference_better", "equivalent", "reference_worse"])
+        ax, pd.DataFrame(posterior.draws, columns=["reference_better", "equivalent", "reference_worse"])
     )
 
 

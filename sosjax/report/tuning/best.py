@@ -42,7 +42,7 @@ def ranking(sweep: Sweep, alpha: float) -> pd.DataFrame:
     p_value, lead = pooled.against(samples, order[0])
     adjusted = np.ones(len(order))
     if len(order) > 1:
-        adjusted[order[1:]] = sosstats.adjust_p_values(p_value[order[1:]], method="bh")
+        adjusted[order[1:]] = sosstats.adjust_p_values(p_value[order[1:]], adjustment="bh")
     columns = {"algorithm": samples.algorithms, "runs": samples.counts.sum(0)}
     if len(samples.problems) == 1:
         sign = samples.signs[0]

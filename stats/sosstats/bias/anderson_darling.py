@@ -17,20 +17,20 @@ _MIDDLE_CORRECTION = (-0.00022633, 6.54034, -14.6538, 14.458, -8.259, 1.91864)
 _UPPER_CORRECTION = (-130.2137, 745.2337, -1705.091, 1950.646, -1116.360, 255.7844)
 
 
-def anderson_darling_uniform(u: ArrayLike, *, approximation: str = "auto") -> Significance:
+def anderson_darling_uniform(u: ArrayLike, *, method: str = "auto") -> Significance:
     """Test that the values along the last axis are uniform on [0, 1]. A value on a bound makes A^2 infinite.
 
     "auto" gives R's goftest p-value up to A^2 = 8.5 and the limiting distribution beyond, where goftest
     fails. "goftest" and "asymptotic" use one of the two throughout.
     """
     ordered = np.sort(checks.sample(checks.probabilities(u, "u"), "u", least=2), axis=-1)
-    checks.choice(approximation, "approximation", ("auto", "goftest", "asymptotic"))
+    checks.choice(method, "method", ("auto", "goftest", "asymptotic"))
     n = ordered.shape[-1]
     with np.errstate(divide="ignore"):
         logs = np.log(ordered) + np.log1p(-ordered[..., ::-1])
     statistic = np.asarray(-n - (logs * np.arange(1, 2 * n, 2)).sum(axis=-1) / n)
-    p_value = limiting_tail(statistic) if approximation == "asymptotic" else _fitted_tail(statistic, n)
-    if approximation == "auto":
+    p_value = limiting_tail(statistic) if method == "asymptotic" else _fitted_tail(statistic, n)
+    if method == "auto":
         far = statistic > _FAR_TAIL
         p_value[far] = np.minimum(limiting_tail(statistic[far]), _fitted_tail(np.array(_FAR_TAIL), n))
     return Significance(statistic[()], p_value[()])

@@ -38,17 +38,18 @@ def structural_bias(
     upper: ArrayLike = 1.0,
     alpha: float = 0.01,
     adjustment: str = "bh",
-    approximation: str = "auto",
+    method: str = "auto",
 ) -> StructuralBias:
     """Test each dimension of runs x dimensions final points for uniformity; leading axes are configurations.
 
     SB is the mean over dimensions of A^2, counted as 0 where the adjusted p-value exceeds `alpha`.
     `adjustment` is "bh", "by", "holm", "none" or another of `ADJUSTMENTS`. The verdict is "none" if no
     dimension is rejected, "strong" if more than half are or SB is infinite, and otherwise "mild".
+    `method` is that of `anderson_darling_uniform`.
     """
     columns = unit_columns(positions, lower, upper, least_runs=2)
-    statistic, p_value = anderson_darling_uniform(columns, approximation=approximation)
-    adjusted = adjust_p_values(p_value, method=adjustment, alpha=alpha)
+    statistic, p_value = anderson_darling_uniform(columns, method=method)
+    adjusted = adjust_p_values(p_value, adjustment=adjustment, alpha=alpha)
     rejected = adjusted <= checks.level(alpha)
     sb, count = np.where(rejected, statistic, 0).mean(axis=-1), rejected.sum(axis=-1)
     verdict = _verdict(count > 0, (2 * count > rejected.shape[-1]) | np.isinf(sb))

@@ -9,7 +9,7 @@ from sosstats import checks, resampling
 from sosstats.errors import StatisticsError
 from sosstats.quantiles import quantile_place
 
-PARAMETERS = ("mean", "median", "trimmed-mean", "quantile")
+BOOTSTRAP_PARAMETERS = ("mean", "median", "trimmed-mean", "quantile")
 
 # (hypotheses x trials, resamples x drawn indices) -> estimates and variances, each hypotheses x resamples.
 # A quantile's variance has no formula and is None: the spread of its resamples stands in.
@@ -17,7 +17,7 @@ Estimator = Callable[[np.ndarray, np.ndarray], tuple[np.ndarray, np.ndarray | No
 
 
 def estimator(parameter: str, *, trim: float, quantile: float, maximise: bool, ddof: int) -> Estimator:
-    if checks.choice(parameter, "parameter", PARAMETERS) == "mean":
+    if checks.choice(parameter, "parameter", BOOTSTRAP_PARAMETERS) == "mean":
         return partial(_mean, ddof=ddof)
     if parameter == "trimmed-mean":
         if not 0 <= trim < 0.5:

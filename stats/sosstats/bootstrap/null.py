@@ -11,7 +11,7 @@ from sosstats.bootstrap.estimators import Estimator, estimator
 from sosstats.decisions import ratio
 from sosstats.errors import StatisticsError
 
-SCHEMES = ("studentised", "multtest", "paper")
+BOOTSTRAP_SCHEMES = ("studentised", "multtest", "paper")
 
 
 class BootstrapNull(NamedTuple):
@@ -48,7 +48,7 @@ def bootstrap_null(
     resamples x trials array of column numbers into the matrices laid side by side.
     """
     groups = _groups(samples)
-    ddof = 0 if checks.choice(scheme, "scheme", SCHEMES) == "paper" else 1
+    ddof = 0 if checks.choice(scheme, "scheme", BOOTSTRAP_SCHEMES) == "paper" else 1
     sizes = np.array([group.shape[1] for group in groups])
     estimate = estimator(parameter, trim=trim, quantile=quantile, maximise=maximise, ddof=ddof)
     design = _Design(sizes, _indices(resamples, sizes, scheme == "paper", seed), estimate, scheme, ddof)

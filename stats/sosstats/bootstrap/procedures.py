@@ -21,7 +21,7 @@ _BY_RATE = {
     "FDR": "fdr-conservative fdr-restricted bh by fdr-bayes",
 }
 # Each procedure, and the error rate that it controls.
-PROCEDURES = {name: rate for rate, names in _BY_RATE.items() for name in names.split()}
+BOOTSTRAP_PROCEDURES = {name: rate for rate, names in _BY_RATE.items() for name in names.split()}
 
 
 class MultipleTest(NamedTuple):
@@ -54,7 +54,7 @@ def bootstrap_test(
     base: str = "ss-minp",
     seed: int = 0,
 ) -> MultipleTest:
-    """Apply one of `PROCEDURES` to the result of `bootstrap_null`. "less" means that a is lower.
+    """Apply one of `BOOTSTRAP_PROCEDURES` to the result of `bootstrap_null`. "less" means that a is lower.
 
     gFWER tolerates `k` false rejections and TPPFP a share `q`. Augmentation starts from the FWER procedure
     `base`. `seed` is for the empirical-Bayes guesses. Prefer minP to maxT unless the hypotheses are alike:
@@ -62,14 +62,16 @@ def bootstrap_test(
     """
     if not isinstance(null, BootstrapNull):
         raise StatisticsError("bootstrap_test takes the result of bootstrap_null(a, b).")
-    checks.choice(procedure, "procedure", PROCEDURES)
+    checks.choice(procedure, "procedure", BOOTSTRAP_PROCEDURES)
     checks.choice(base, "FWER procedure", _BY_RATE["FWER"].split())
     if null.standard_error is None:
         if alternative != "two-sided":
             raise StatisticsError("The F test of three or more algorithms has no direction; compare two.")
         alternative = "greater"
     observed, draws = directed(null.statistic, alternative), directed(null.distribution, alternative)
-    tolerated = checks.whole(k, "k", 0, len(observed) - 1) if PROCEDURES[procedure] == "gFWER" else 0
+    tolerated = (
+        checks.whole(k, "k", 0, len(observed) - 1) if BOOTSTRAP_PROCEDURES[procedure] == "gFWER" else 0
+    )
     # Counting the observed statistic among its resamples keeps the level; multtest does not, and can give 0.
     total = draws.shape[1]
     p_of_count = np.minimum(np.arange(total + 1) + (null.scheme == "studentised"), total) / total
@@ -110,7 +112,7 @@ class _Family(NamedTuple):
         if procedure == "sd-maxt":
             return joint.step_down_max(self.observed, self.null), None
         if procedure.endswith("-bayes"):
-            return self._empirical_bayes(PROCEDURES[procedure]), None
+            return self._empirical_bayes(BOOTSTRAP_PROCEDURES[procedure]), None
         if procedure.endswith("-augmentation") or procedure.startswith("fdr-"):
             return self._augmented(procedure), None
         return self._from_raw_p_values(procedure)
@@ -124,7 +126,7 @@ class _Family(NamedTuple):
                 f"resolve. Use {needed:,} or more, or a maxT procedure."
             )
         if procedure in _STEPWISE:
-            return adjust_p_values(self.raw, method=_STEPWISE[procedure]), None
+            return adjust_p_values(self.raw, adjustment=_STEPWISE[procedure]), None
         if procedure == "bonferroni":
             return self._single_step(lambda p: np.minimum(m * p, 1))
         if procedure == "ss-sidak":

@@ -132,7 +132,7 @@ def test_bootstrap_over_initial_populations(ask, write):
     found = ask("test bootstrap -a A -a B --trim 0.25 --resamples 99", path)
     assert list(found["estimate"]) == close(stats.trim_mean(a, 0.25, 1) - stats.trim_mean(b, 0.25, 1))
     counts = ask("test bootstrap -a A -a B --procedure all --resamples 200", path).set_index("procedure")
-    assert list(counts.index) == list(sosstats.PROCEDURES)
+    assert list(counts.index) == list(sosstats.BOOTSTRAP_PROCEDURES)
     assert np.isnan(counts.loc["holm", "0.01"]) and counts.loc["holm", "0.1"] > 0
 
 
