@@ -1,11 +1,12 @@
 """Whatever a release made public stays. `public_surface.txt` lists it, a promise a line.
 
-To add to it, run `python -m tests.test_public_surface`, which never removes a line.
+To add to it, run `python tests/test_public_surface.py`, which never removes a line.
 """
 
 import importlib
 import inspect
 from pathlib import Path
+from types import FunctionType
 
 import typer.main
 
@@ -14,7 +15,7 @@ from sosjax.cli import app
 from sosjax.operators.corrections import CORRECTIONS
 from sosjax.protocol.parameters import parameters_of
 from sosjax.study.configurations import Configuration
-from sosjax.study.model import ProblemBlock
+from sosjax.study.model import AlgorithmBlock, ProblemBlock, Tuning
 
 LIST = Path(__file__).with_name("public_surface.txt")
 MODULES = ["sosjax", "sosbench", "sosbench.fastmath", "sosstats"] + [
@@ -32,17 +33,37 @@ MODULES = ["sosjax", "sosbench", "sosbench.fastmath", "sosstats"] + [
 ]
 
 
+def members(cls):
+    """The public fields, properties and methods that a class adds to those of its bases."""
+    names = {*vars(cls), *inspect.get_annotations(cls)} - {
+        name for base in cls.__bases__ for name in dir(base)
+    }
+    return {name for name in names if not name.startswith(("_", "model_"))}
+
+
+def calling(function, path):
+    signature = inspect.signature(function)
+    arguments = [one for one in signature.parameters.values() if one.name != "self"]
+    for place, argument in enumerate(arguments):
+        if not argument.name.startswith("_"):
+            by_name = argument.kind in (argument.KEYWORD_ONLY, argument.VAR_KEYWORD)
+            yield f"{path} {argument.name}" + ("" if by_name else f" at {place}")
+    returned = signature.return_annotation
+    if isinstance(returned, type) and returned.__module__.startswith("sosstats"):
+        yield from (f"{path} returns {name}" for name in members(returned))
+
+
 def python_names():
     for module in map(importlib.import_module, MODULES):
         for name in module.__all__:
             value, path = getattr(module, name), f"{module.__name__}.{name}"
             yield path
             if callable(value) and not (isinstance(value, type) and issubclass(value, Exception)):
-                for place, argument in enumerate(inspect.signature(value).parameters.values()):
-                    if not argument.name.startswith("_"):
-                        yield f"{path} {argument.name}" + (
-                            "" if argument.kind is argument.KEYWORD_ONLY else f" at {place}"
-                        )
+                yield from calling(value, path)
+            for member in members(value) if isinstance(value, type) else ():
+                yield f"{path}.{member}"
+                if isinstance(inspect.getattr_static(value, member, None), FunctionType | classmethod):
+                    yield from calling(getattr(value, member), f"{path}.{member}")
 
 
 def commands(command, path):
@@ -55,6 +76,8 @@ def commands(command, path):
 
 def study_keys():
     yield from (f"problems key {key}" for key in ProblemBlock.model_fields)
+    yield from (f"algorithms key {key}" for key in AlgorithmBlock.model_fields)
+    yield from (f"tuning key {key}" for key in Tuning.model_fields)
     yield from (f"correction {name}" for name in CORRECTIONS)
     for name in BUILT_IN:
         cls = algorithm_class(name)
@@ -74,7 +97,7 @@ def surface():
 def test_the_public_surface_keeps_every_promise_and_grows_only_on_purpose():
     promised, now = set(LIST.read_text("utf-8").splitlines()), surface()
     assert sorted(promised - now) == []
-    assert sorted(now - promised) == [], "new public names: run `python -m tests.test_public_surface`"
+    assert sorted(now - promised) == [], "new public names: run `python tests/test_public_surface.py`"
 
 
 if __name__ == "__main__":

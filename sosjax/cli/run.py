@@ -11,22 +11,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sosjax.cli.options import Format, TableFormat, print_table
+from sosjax.cli.options import Device, Format, Quiet, Scheduler, StudyFile, TableFormat, Workers
+from sosjax.cli.output import print_table
 from sosjax.errors import InputError
 
 if TYPE_CHECKING:
-    from sosjax.study.coordinator import Tally
+    from sosjax.study.coordinator import Totals
 
-StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file; `sosjax example` has some.")]
 Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="The results file. Default: the study's name with .h5.")
 ]
-Device = Annotated[
-    str | None, typer.Option(help="cpu, gpu, or one such as gpu:1. Default: all that JAX finds.")
-]
-Workers = Annotated[int | None, typer.Option(help="Threads. Default: one per core, or two per GPU.")]
-Scheduler = Annotated[str | None, typer.Option(help="The address of a Dask scheduler, as tcp://HOST:8786.")]
-Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show no progress bar.")]
 
 
 def run(
@@ -60,10 +54,10 @@ def run(
         print_table(forecast_table(forecast(study, output, device, part)._asdict()), format)
         return
     with leaving_on_signal(output):
-        tally = execute(
+        totals = execute(
             study, output, device=device, workers=workers, scheduler=scheduler, shard=part, progress=not quiet
         )
-    print(_account(tally, output, time.perf_counter() - started), file=sys.stderr)
+    print(_account(totals, output, time.perf_counter() - started), file=sys.stderr)
     print_table(overview_table(load_quietly(output) if part else load(output)), format)
 
 
@@ -88,11 +82,11 @@ def _parsed_shard(text: str | None) -> tuple[int, int] | None:
     return int(match[1]), int(match[2])
 
 
-def _account(tally: "Tally", output: Path, seconds: float) -> str:
-    if not tally.runs:
+def _account(totals: "Totals", output: Path, seconds: float) -> str:
+    if not totals.runs:
         return f"Nothing to compute: {output} already holds these runs."
     return (
-        f"Wrote {output}: {tally.runs:,} runs, {tally.evaluations:,} evaluations in {seconds:.1f} s on "
-        f"{tally.workers} workers (compiling {tally.compile_seconds / tally.workers:.1f} s, "
-        f"writing {tally.write_seconds:.2f} s)."
+        f"Wrote {output}: {totals.runs:,} runs, {totals.evaluations:,} evaluations in {seconds:.1f} s on "
+        f"{totals.workers} workers (compiling {totals.compile_seconds / totals.workers:.1f} s, "
+        f"writing {totals.write_seconds:.2f} s)."
     )

@@ -9,9 +9,9 @@ import jax
 import numpy as np
 from jax import Array, lax
 
+from sosbench.problem import Kernel
 from sosjax.engine.cache import known_code_signature
 from sosjax.engine.job import Goal
-from sosjax.engine.loop import Kernel
 
 # More would make the first result wait longer, and leave other workers nothing to compile.
 _MOST_KERNELS = 8

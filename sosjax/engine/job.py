@@ -65,6 +65,11 @@ class Job:
     def dtype(self) -> np.dtype:
         return self.task.lower.dtype
 
+    @property
+    def numbers(self) -> int:
+        """How many numbers one run's state and candidates hold."""
+        return self.state_size + self.width * self.problem.dimension
+
     def arguments(self, tile: Tile, lanes: int) -> tuple[Algorithm, Task, np.ndarray]:
         """The program's arguments. Spare lanes repeat the last run, so they never prolong the tile."""
         lane_runs = np.minimum(np.arange(lanes), len(tile.seeds) - 1)

@@ -1,20 +1,17 @@
 """The jitted run loop: a tile of whole runs in one program, with no host round trip."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import jax
 import jax.numpy as jnp
 from jax import Array, lax
 
+from sosbench.problem import Kernel
 from sosjax.engine.record import NEVER, Step
 from sosjax.engine.run import Run, Stepper, Task
 from sosjax.operators.sampling import rows
 from sosjax.protocol.algorithm import Algorithm
 from sosjax.protocol.lanes import RUN_AXIS, computed_once, in_any_run
-
-Kernel = Callable[[Any, Array, Array], Array]
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from sosjax.operators.kinds import require_kind
 from sosjax.operators.sampling import open_uniform32
 from sosjax.protocol.lanes import computed_once
 
@@ -101,11 +102,12 @@ _WHOLE_VECTOR = ("projection", "dismiss", "penalty")
 
 
 def correct(
-    key: Array, name: str, x: Array, parents: Array, lower: Array, upper: Array
+    key: Array, kind: str, x: Array, parents: Array, lower: Array, upper: Array
 ) -> tuple[Array, Array]:
     """The rows of `x` inside the box, and which of them were infeasible. NaN counts as infeasible."""
+    require_kind(kind, CORRECTIONS)
     infeasible = is_infeasible(x, lower, upper)
-    return moved_inside(key, name, x, parents, lower, upper, infeasible), infeasible
+    return moved_inside(key, kind, x, parents, lower, upper, infeasible), infeasible
 
 
 def is_infeasible(x: Array, lower: Array, upper: Array) -> Array:
@@ -113,17 +115,17 @@ def is_infeasible(x: Array, lower: Array, upper: Array) -> Array:
 
 
 def moved_inside(
-    key: Array, name: str, x: Array, parents: Array, lower: Array, upper: Array, infeasible: Array
+    key: Array, kind: str, x: Array, parents: Array, lower: Array, upper: Array, infeasible: Array
 ) -> Array:
     shape = x.shape
-    if name in _WHOLE_VECTOR:
+    if kind in _WHOLE_VECTOR:
         keep = ~infeasible[..., None]
     else:
         # One long row vectorises better than many short ones.
         x, parents = x.ravel(), jnp.broadcast_to(parents, shape).ravel()
         lower, upper = computed_once([jnp.broadcast_to(bound, shape).ravel() for bound in (lower, upper)])
         keep = (x >= lower) & (x <= upper)
-    moved = CORRECTIONS[name](key, x, parents, lower, upper)
+    moved = CORRECTIONS[kind](key, x, parents, lower, upper)
     # Rounding can overshoot a bound, and NaN fails every comparison: both must end inside.
     moved = jnp.where(moved > upper, upper, jnp.where(moved >= lower, moved, lower))
     return computed_once(jnp.where(keep, x, moved)).reshape(shape)

@@ -7,8 +7,8 @@ from jax.typing import ArrayLike
 
 from sosbench import fastmath
 from sosjax.operators.bulk import normal_block, uniform_pair
+from sosjax.operators.kinds import require_kind
 from sosjax.operators.sampling import bernoulli, cauchy, integers
-from sosjax.operators.selection import require_kind
 from sosjax.protocol.algorithm import Space
 
 RECOMBINATIONS = ("arithmetic", "discrete", "one-point", "sbx")

@@ -8,6 +8,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
+from sosjax.operators.kinds import require_kind
 from sosjax.operators.sampling import distinct_indices, rows
 
 
@@ -31,24 +32,25 @@ MUTATIONS = {
 }
 
 
-def combine(key: Array, strategy: str, x: Array, best: Array, donors: Sequence[Array], f: ArrayLike) -> Array:
+def combine(key: Array, kind: str, x: Array, best: Array, donors: Sequence[Array], f: ArrayLike) -> Array:
     """The mutants of targets `x` from given donors. `f` is one number, or one per target."""
     k = jax.random.uniform(key, (*x.shape[:-1], 1), x.dtype)
-    return MUTATIONS[strategy].formula(x, best, donors, jnp.asarray(f, x.dtype)[..., None], k)
+    return MUTATIONS[kind].formula(x, best, donors, jnp.asarray(f, x.dtype)[..., None], k)
 
 
-def mutate(key: Array, strategy: str, population: Array, fitness: Array, f: ArrayLike) -> Array:
+def mutate(key: Array, kind: str, population: Array, fitness: Array, f: ArrayLike) -> Array:
     """A mutant for each member. Donors differ from each other and, if there are enough, from the target."""
-    return mutate_members(key, strategy, population, None, rows(population, jnp.argmin(fitness)), f)
+    require_kind(kind, MUTATIONS)
+    return mutate_members(key, kind, population, None, rows(population, jnp.argmin(fitness)), f)
 
 
 def mutate_members(
-    key: Array, strategy: str, population: Array, members: Array | None, best: Array, f: ArrayLike
+    key: Array, kind: str, population: Array, members: Array | None, best: Array, f: ArrayLike
 ) -> Array:
     """As `mutate`, for the members with these indices (None: all) and a given best point."""
     donor_key, combine_key = jax.random.split(key)
-    size, needed = len(population), MUTATIONS[strategy].donors
+    size, needed = len(population), MUTATIONS[kind].donors
     targets = jnp.arange(size) if members is None else members
     indices = distinct_indices(donor_key, size, needed, targets.shape, [targets] if size > needed else [])
     x = population if members is None else rows(population, members)
-    return combine(combine_key, strategy, x, best, [rows(population, index) for index in indices], f)
+    return combine(combine_key, kind, x, best, [rows(population, index) for index in indices], f)

@@ -4,18 +4,13 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from sosjax.errors import InputError, suggest
+from sosjax.operators.kinds import require_kind
 from sosjax.operators.ranking import order, ranks
 from sosjax.operators.sampling import distinct_indices, integers, rows
 from sosjax.protocol.lanes import computed_once
 
 SELECTIONS = ("tournament", "roulette", "rank", "random")
 SURVIVALS = ("best", "children", "challenge")
-
-
-def require_kind(kind: str, kinds: tuple[str, ...]) -> None:
-    if kind not in kinds:
-        raise InputError(f"Unknown operator '{kind}'. {suggest(kind, kinds)}")
 
 
 def roulette(chances: Array, spins: Array) -> Array:

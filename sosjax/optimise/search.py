@@ -74,10 +74,7 @@ class Search:
         )
         check_fit(configuration.algorithm, goal)
         job = prepare(configuration.algorithm, configuration.correction, goal)
-        numbers = job.state_size + job.width * problem.dimension
-        limits.check_count(
-            "numbers in one run's state", numbers, limits.NUMBERS_IN_A_RUN, "lower the population"
-        )
+        limits.check_run_size(job.numbers)
         return cls(configuration, goal, job, secrets.randbits(63) if seed is None else int(seed))
 
     def tile(self, runs: range) -> Tile:

@@ -9,10 +9,11 @@ from pathlib import Path
 
 from sosjax.errors import InputError
 from sosjax.results.archive import Archive
+from sosjax.results.differences import conflicts, refuse_differences
 from sosjax.results.load import load
-from sosjax.results.manifest import Manifest, conflicts, problem_title
+from sosjax.results.manifest import Manifest, problem_title
 from sosjax.results.model import Results
-from sosjax.results.store import refuse_differences, writing
+from sosjax.results.store import writing
 
 
 def merge(inputs: Sequence[str | PathLike[str]], output: str | PathLike[str]) -> Results:

@@ -94,7 +94,7 @@ class Results:
     def __len__(self) -> int:
         return len(self._runs)
 
-    def final(self, parameters: bool = True) -> pd.DataFrame:
+    def final(self, *, parameters: bool = True) -> pd.DataFrame:
         """A row per run, with each algorithm parameter as a column unless `parameters` is False."""
         if not parameters or not self.parameters:
             return self._runs.copy()

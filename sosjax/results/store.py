@@ -2,31 +2,23 @@
 
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 
 from sosjax.errors import InputError, StorageError
 from sosjax.results.archive import Archive
 from sosjax.results.atomic import TEMPORARY_SUFFIX, atomically
 from sosjax.results.consolidate import write_results
+from sosjax.results.differences import conflicts, omissions, refuse_differences
 from sosjax.results.lock import WriterLock
-from sosjax.results.manifest import Entry, Manifest, conflicts, omissions
+from sosjax.results.manifest import Entry, Manifest
 from sosjax.results.shards import Rows, parts_folder, shard_paths, write_shard
 
 _SHARD_BYTES = 2**24
 _SHORTEST_WAIT, _LONGEST_WAIT = 0.5, 5.0
-_MOST_DIFFERENCES_SHOWN = 5
-
-
-def refuse_differences(differences: Iterable[str], headline: str, advice: str) -> None:
-    shown = list(islice(differences, _MOST_DIFFERENCES_SHOWN + 1))
-    if len(shown) > _MOST_DIFFERENCES_SHOWN:
-        shown[-1] = "and more"
-    if shown:
-        raise InputError("\n  - ".join([headline, *shown]) + f"\n{advice}")
 
 
 def open_to_extend(path: Path, manifest: Manifest) -> Archive | None:

@@ -1,9 +1,8 @@
-"""A configuration: an algorithm with its parameters and correction, its stable key and its label."""
+"""A configuration: an algorithm with its parameters and correction, and its stable key."""
 
 import sys
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -13,7 +12,6 @@ from sosjax.protocol.parameters import parameters_of
 from sosjax.results.manifest import digest
 from sosjax.study import user_code
 from sosjax.study.fingerprint import Reading
-from sosjax.study.places import Source
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,49 +117,3 @@ def _departures(algorithm: Algorithm) -> dict[str, Any]:
             changed[prefix] = name_of(inner)
             changed |= {f"{prefix}.{k}": v for k, v in _departures(inner.canonical()).items()}
     return changed
-
-
-def labelled(configurations: Sequence[Configuration], source: Source) -> list[Configuration]:
-    """Give each a unique label: its own, or its name and variant, then the parameters that tell it apart."""
-    families: dict[Any, list[Configuration]] = defaultdict(list)
-    for one in configurations:
-        families[(one.label, one.block) if one.label else one.parameters["name"]].append(one)
-    labels: dict[str, str] = {}
-    for family in families.values():
-        columns = dict.fromkeys(key for one in family for key in one.parameters)
-        varying = {key for key in columns if len({one.parameters.get(key) for one in family} - {None}) > 1}
-        for digits in (4, 8, 17):
-            texts = [_label(one, varying, digits) for one in family]
-            if len(set(texts)) == len(texts):
-                break
-        labels |= {one.key: text for one, text in zip(family, texts, strict=True)}
-    taken = set()
-    for one in configurations:
-        if labels[one.key] in taken:
-            raise source.error(
-                ("algorithms", one.block),
-                f"the label '{labels[one.key]}' is used twice; give each block its own.",
-            )
-        taken.add(labels[one.key])
-    return [replace(one, label=labels[one.key]) for one in configurations]
-
-
-def _label(one: Configuration, varying: set[str], digits: int) -> str:
-    if one.label:
-        head, shown = one.label, varying
-    else:
-        variant = one.algorithm.variant()
-        head = "/".join(filter(None, [one.parameters["name"], *variant.values()]))
-        shown = (varying | set(one.departures)) - variant.keys()
-    settings = (
-        f"{key}={_shown(value, digits)}"
-        for key, value in one.parameters.items()
-        if key in shown and value is not None
-    )
-    return " ".join([head, *settings])
-
-
-def _shown(value: Any, digits: int) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    return f"{value:.{digits}g}" if isinstance(value, float) else str(value)

@@ -5,12 +5,11 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, Protocol
 
 from sosjax.engine import tiling
 from sosjax.engine.executors import Executor
 from sosjax.results.shards import Rows
-from sosjax.results.store import Store
 from sosjax.study.plan import Plan
 from sosjax.study.queue import Group, Queue, Ticket
 
@@ -20,7 +19,7 @@ _LONGEST_PREFETCHED_WORK = 5 * tiling.CORE_WORK_PER_SECOND
 
 
 @dataclass
-class Tally:
+class Totals:
     """What this process has computed. Compile time is summed over workers."""
 
     runs: int = 0
@@ -30,15 +29,23 @@ class Tally:
     workers: int = 0
 
 
+class Sink(Protocol):
+    """Where finished runs go: a `Store`, or something in front of one."""
+
+    def add(self, rows: Rows) -> None: ...
+    def flush_if_due(self) -> None: ...
+    def flush(self) -> None: ...
+
+
 class Coordinator:
     def __init__(
         self,
         executor: Executor,
-        store: Store,
+        store: Sink,
         check_signals: Callable[[], None],
-        advance: Callable[[Tally], None],
+        advance: Callable[[Totals], None],
     ) -> None:
-        self.tally = Tally()
+        self.totals = Totals()
         self._executor, self._store = executor, store
         self._check_signals, self._advance = check_signals, advance
         self._finished: SimpleQueue[Any] = SimpleQueue()
@@ -68,7 +75,7 @@ class Coordinator:
     def _hand_out(self, queue: Queue) -> bool:
         """Top up every worker's chunks, and say whether work remains."""
         workers = self._executor.workers()
-        self.tally.workers = max(self.tally.workers, len(workers))
+        self.totals.workers = max(self.totals.workers, len(workers))
         for depth in (1, 2):
             for worker in workers:
                 if self._load[worker] >= depth:
@@ -88,10 +95,10 @@ class Coordinator:
         computed = future.result()
         ticket.group.lanes = min(ticket.group.lanes, computed.lanes)
         self._store.add(Rows(ticket.group.problem, ticket.configurations, ticket.runs, computed.values))
-        self.tally.runs += len(ticket.runs)
-        self.tally.evaluations += sum(computed.values["evaluations"].tolist())
-        self.tally.compile_seconds += computed.compile_seconds
-        self._advance(self.tally)
+        self.totals.runs += len(ticket.runs)
+        self.totals.evaluations += sum(computed.values["evaluations"].tolist())
+        self.totals.compile_seconds += computed.compile_seconds
+        self._advance(self.totals)
 
 
 def _weight(ticket: Ticket) -> int:

@@ -13,8 +13,9 @@ from sosjax.protocol.algorithm import Algorithm
 from sosjax.protocol.parameters import Parameter, parameters_of
 from sosjax.study import limits, user_code
 from sosjax.study.axes import Axis, Interval, Product, Union, axis
-from sosjax.study.configurations import Configuration, labelled
+from sosjax.study.configurations import Configuration
 from sosjax.study.designs import Design
+from sosjax.study.labels import labelled
 from sosjax.study.model import AlgorithmBlock, Study
 
 
@@ -23,7 +24,7 @@ def count_configurations(study: Study) -> int:
     total = 0
     for index, block in enumerate(study.algorithms):
         with study._source.at("algorithms", index):
-            total += size_of(block, axis_of(block, study.folder, index))
+            total += size_of(block, axis_of(block, study._source.folder, index))
             if total == math.inf:
                 raise InputError(
                     "an interval has endless values. Add a sample, as in sample = { sobol = 64 }, or race "
@@ -40,7 +41,7 @@ def configurations(study: Study) -> list[Configuration]:
     found: dict[str, Configuration] = {}
     for index, block in enumerate(study.algorithms):
         with study._source.at("algorithms", index):
-            for configuration in _expand(block, axis_of(block, study.folder, index), study.seed):
+            for configuration in _expand(block, axis_of(block, study._source.folder, index), study.seed):
                 twin = found.get(configuration.key)
                 if twin is not None and twin.label != configuration.label:
                     # The same algorithm under a second label is wanted twice, with runs of its own.

@@ -24,6 +24,10 @@ def check_count(what: str, count: int, limit: int, fix: str) -> None:
         raise InputError(f"{count:,} {what} are more than the limit of {limit:,}; {fix}.")
 
 
+def check_run_size(numbers: int) -> None:
+    check_count("numbers in one run's state", numbers, NUMBERS_IN_A_RUN, "lower the population or dimension")
+
+
 def checked_count(value: Any, name: str, limit: int) -> int:
     """`value` as a count; 2e4 is as good as 20_000."""
     if isinstance(value, bool) or not isinstance(value, Real) or not 1 <= float(value) <= limit or value % 1:

@@ -83,9 +83,6 @@ class Budgeted(Block):
             raise ValueError("budget and budget_per_dimension are both given; keep one")
         return self
 
-    def budget_in(self, dimension: int) -> int | None:
-        return self.budget_per_dimension * dimension if self.budget_per_dimension else self.budget
-
 
 class ProblemBlock(Budgeted):
     """Every combination of `functions`, `dimensions`, `instances` and `rotated`; or an `objective`."""
@@ -206,11 +203,6 @@ class Study(Budgeted):
                 f"runs = {self.runs} does not divide evenly among {self.initial_populations} initial "
                 "populations; make runs a multiple of it.",
             )
-
-    @property
-    def folder(self) -> Path:
-        """Where `file.py:name` counts from: the study file's folder, or the current one."""
-        return Path(self._source.name).parent
 
     @classmethod
     def from_toml(cls, path: str | PathLike[str]) -> Self:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
 from sosbench import ProblemError
@@ -16,6 +17,11 @@ class Source(NamedTuple):
 
     name: str = "study"
     text: str = ""
+
+    @property
+    def folder(self) -> Path:
+        """Where `file.py:name` counts from: the study file's folder, or the current one."""
+        return Path(self.name).parent
 
     def error(self, location: Location, message: str) -> InputError:
         """An error at `location`. Given only a block, it points at the first key that `message` names."""

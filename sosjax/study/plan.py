@@ -108,13 +108,7 @@ class Plan:
         with self.study._source.at("algorithms", first.block):
             sharing = self._sharing[_program_of(first.algorithm)]
             job = prepare(first.algorithm, first.correction, goal, sharing)
-            numbers = job.state_size + job.width * goal.problem.dimension
-            limits.check_count(
-                "numbers in one run's state",
-                numbers,
-                limits.NUMBERS_IN_A_RUN,
-                "lower the population or dimension",
-            )
+            limits.check_run_size(job.numbers)
         return job
 
     def manifest(self) -> Manifest:

@@ -17,7 +17,7 @@ from sosjax.study import checkpoints, limits, user_code
 from sosjax.study.axes import axis
 from sosjax.study.box import Box, integers_in, start_in
 from sosjax.study.fingerprint import Reading
-from sosjax.study.model import DEFAULT_BUDGET_PER_DIMENSION, ProblemBlock, Study
+from sosjax.study.model import DEFAULT_BUDGET_PER_DIMENSION, Budgeted, ProblemBlock, Study
 from sosjax.study.objective import in_processes, problem_of
 
 
@@ -43,8 +43,7 @@ def goals(study: Study) -> list[Goal]:
             problems = list(_problems(block, study))
         for problem, code in problems:
             dimension = problem.dimension
-            budget = block.budget_in(dimension) or study.budget_in(dimension)
-            budget = budget or DEFAULT_BUDGET_PER_DIMENSION * dimension
+            budget = _budget(dimension, block, study)
             with study._source.at("problems", index):
                 limits.check_count("evaluations in a run", budget, limits.BUDGET, "lower the budget")
                 box = Box(problem.lower, problem.upper)
@@ -80,6 +79,14 @@ def goals(study: Study) -> list[Goal]:
     return list(found.values())
 
 
+def _budget(dimension: int, *levels: Budgeted) -> int:
+    """That of the first level which sets one."""
+    for level in levels:
+        if budget := level.budget or (level.budget_per_dimension or 0) * dimension:
+            return budget
+    return DEFAULT_BUDGET_PER_DIMENSION * dimension
+
+
 def _problems(block: ProblemBlock, study: Study) -> Iterator[tuple[sosbench.Problem, str]]:
     """Each problem, with a fingerprint of its code if that is the user's."""
     from_suite = ((in_processes(problem, block.processes), "") for problem in _from_suite(block))
@@ -94,7 +101,7 @@ def _problems(block: ProblemBlock, study: Study) -> Iterator[tuple[sosbench.Prob
 def _from_objective(block: ProblemBlock, study: Study) -> Iterator[tuple[sosbench.Problem, str]]:
     objective, source, name = block.objective, "", block.name
     if isinstance(objective, str):
-        objective, (reference, source) = user_code.load(objective, study.folder)
+        objective, (reference, source) = user_code.load(objective, study._source.folder)
         name = name or (reference.rpartition(":")[2] if inspect.isroutine(objective) else None)
     code = Reading(objective, source).fingerprint
     dimensions: list[Any] = block.dimensions or [None]

@@ -5,16 +5,16 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from sosjax.study.coordinator import Tally
+from sosjax.study.coordinator import Totals
 
 _SECONDS_BETWEEN_LINES = 30
 
 
 @contextmanager
-def progress_bar(total: int, done: int, shown: bool) -> Iterator[Callable[[Tally], None]]:
+def progress_bar(total: int, done: int, shown: bool) -> Iterator[Callable[[Totals], None]]:
     """Give the function that advances the bar. A log file gets a line now and then instead."""
     if not shown:
-        yield lambda tally: None
+        yield lambda totals: None
         return
     from rich import progress
     from rich.console import Console
@@ -31,13 +31,13 @@ def progress_bar(total: int, done: int, shown: bool) -> Iterator[Callable[[Tally
     with progress.Progress(*columns, console=console, refresh_per_second=4, redirect_stdout=False) as bar:
         task = bar.add_task("compiling", total=total, completed=done)
 
-        def advance(tally: Tally) -> None:
+        def advance(totals: Totals) -> None:
             nonlocal printed
             now = time.monotonic()
-            speed = f"{tally.evaluations / (now - started) / 1e6:.3g} M evaluations/s"
-            bar.update(task, completed=done + tally.runs, description=speed)
+            speed = f"{totals.evaluations / (now - started) / 1e6:.3g} M evaluations/s"
+            bar.update(task, completed=done + totals.runs, description=speed)
             if not console.is_terminal and now - printed >= _SECONDS_BETWEEN_LINES:
                 printed = now
-                print(f"{done + tally.runs:,} of {total:,} runs, {speed}", file=sys.stderr)
+                print(f"{done + totals.runs:,} of {total:,} runs, {speed}", file=sys.stderr)
 
         yield advance

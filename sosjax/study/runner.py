@@ -17,7 +17,7 @@ from sosjax.results.archive import Archive
 from sosjax.results.load import load, load_quietly
 from sosjax.results.model import Results
 from sosjax.results.store import writing
-from sosjax.study.coordinator import Coordinator, Tally
+from sosjax.study.coordinator import Coordinator, Totals
 from sosjax.study.model import Study
 from sosjax.study.plan import Plan
 from sosjax.study.progress import progress_bar
@@ -51,7 +51,7 @@ def run(
 
 def execute(
     study: Study, path: Path, *, shard: Shard | None = None, progress: bool = False, **placement: Any
-) -> Tally:
+) -> Totals:
     plan = Plan.of(study, path, 1 / checked_shard(shard)[1])
     with executor_for(**placement) as executor:
         return fill(plan, path, executor, wanted_runs(plan, shard), progress=progress)
@@ -59,7 +59,7 @@ def execute(
 
 def fill(
     plan: Plan, path: Path, executor: Executor, wanted: Sequence[np.ndarray], *, progress: bool
-) -> Tally:
+) -> Totals:
     """Make `path` hold the `wanted` runs: for each problem, a mask shaped (configurations, runs)."""
     with deferred_signals() as check_signals, writing(path, check_signals) as store:
         stored = store.begin(plan.manifest().with_environments(*executor.environments()))
@@ -70,8 +70,8 @@ def fill(
             coordinator = Coordinator(executor, store, check_signals, advance)
             coordinator.compute(plan, groups(plan, missing, executor.platform, tiles))
         store.consolidate(executor.environments())
-    coordinator.tally.write_seconds = store.seconds_writing
-    return coordinator.tally
+    coordinator.totals.write_seconds = store.seconds_writing
+    return coordinator.totals
 
 
 @contextmanager

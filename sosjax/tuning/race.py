@@ -7,7 +7,7 @@ import numpy as np
 from sosjax.study.configurations import Configuration
 from sosjax.tuning.elimination import beaten, standing
 from sosjax.tuning.schedule import Block, Schedule
-from sosjax.tuning.space import Candidate, Space
+from sosjax.tuning.space import Candidate, ParameterSpace
 
 # Final values as blocks x configurations, lower being better.
 Measure = Callable[[Sequence[Configuration], Sequence[Block]], np.ndarray]
@@ -17,7 +17,7 @@ _LARGEST_SHARE_FOR_THE_FINAL = 0.15
 
 class Races:
     def __init__(
-        self, space: Space, schedule: Schedule, measure: Measure, say: Callable[[str], None]
+        self, space: ParameterSpace, schedule: Schedule, measure: Measure, say: Callable[[str], None]
     ) -> None:
         self._space, self._schedule, self._measure, self._say = space, schedule, measure, say
         self._depths: dict[str, int] = {}

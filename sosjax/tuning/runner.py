@@ -11,10 +11,11 @@ from sosjax.protocol.algorithm import Algorithm
 from sosjax.report.table import Table
 from sosjax.report.tuning import confirmation_table
 from sosjax.results.archive import Archive
+from sosjax.results.differences import conflicts, refuse_differences
 from sosjax.results.load import load
-from sosjax.results.manifest import Entry, conflicts, digest
+from sosjax.results.manifest import Entry, digest
 from sosjax.results.model import Results
-from sosjax.results.store import refuse_differences, writing
+from sosjax.results.store import writing
 from sosjax.study import limits, problems
 from sosjax.study.configurations import Configuration
 from sosjax.study.model import Study
@@ -25,7 +26,7 @@ from sosjax.study.signals import deferred_signals
 from sosjax.tuning.block import study_block
 from sosjax.tuning.race import Races
 from sosjax.tuning.schedule import Schedule
-from sosjax.tuning.space import Space
+from sosjax.tuning.space import ParameterSpace
 from sosjax.tuning.track import Track
 
 _CHECKPOINTS = 20  # unless the study says; most of a race's runs are never looked at again
@@ -110,7 +111,7 @@ def tune(
     )
 
 
-def prepare(study: Study, budget: int | None) -> tuple[Plan, Space, Schedule]:
+def prepare(study: Study, budget: int | None) -> tuple[Plan, ParameterSpace, Schedule]:
     if study.initial_populations:
         raise study._source.error(
             ("initial_populations",),
@@ -119,7 +120,7 @@ def prepare(study: Study, budget: int | None) -> tuple[Plan, Space, Schedule]:
     if "checkpoints" not in study.model_fields_set:
         study = study.model_copy(update={"checkpoints": _CHECKPOINTS})
     goals = problems.goals(study)
-    space = Space(study, goals)
+    space = ParameterSpace(study, goals)
     expected = space.survey()
     if space.size < 2:
         raise study._source.error(
@@ -152,7 +153,7 @@ def _same_race(path: Path, plan: Plan, race: Entry) -> Archive | None:
     return stored
 
 
-def _defaults_of(winner: Configuration, space: Space) -> Configuration | None:
+def _defaults_of(winner: Configuration, space: ParameterSpace) -> Configuration | None:
     """The winner's algorithm as it comes, if it has a default for everything and can run here."""
     try:
         algorithm = type(winner.algorithm)()

@@ -10,7 +10,7 @@ import numpy as np
 from sosjax.study import limits
 from sosjax.study.designs import generator
 from sosjax.study.model import Study, Tuning
-from sosjax.tuning.space import Space
+from sosjax.tuning.space import ParameterSpace
 
 _SHARE_OF_THE_GRID = 10  # the default budget is a tenth of the grid's evaluations ...
 _RUNS_IN_A_SMALL_RACE = 300  # ... but a small or endless grid gets this many runs
@@ -36,7 +36,9 @@ class Schedule:
     run_costs: tuple[int, ...]
 
     @classmethod
-    def of(cls, study: Study, space: Space, run_costs: Sequence[int], budget: int | None) -> "Schedule":
+    def of(
+        cls, study: Study, space: ParameterSpace, run_costs: Sequence[int], budget: int | None
+    ) -> "Schedule":
         wanted, problems, round_cost = study.tuning or Tuning(), len(run_costs), sum(run_costs)
         given = budget or wanted.budget
         grid_cost = space.listed * study.runs * round_cost

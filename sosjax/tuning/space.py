@@ -31,7 +31,7 @@ class Candidate(NamedTuple):
     units: np.ndarray
 
 
-class Space:
+class ParameterSpace:
     """No configuration is handed out twice, nor one that does not fit the problems."""
 
     def __init__(self, study: Study, goals: Sequence[Goal]) -> None:
@@ -39,7 +39,7 @@ class Space:
         self._axes, self._designs = [], []
         for index, block in enumerate(study.algorithms):
             with study._source.at("algorithms", index):
-                self._axes.append(grid.axis_of(block, study.folder, index))
+                self._axes.append(grid.axis_of(block, study._source.folder, index))
                 self._designs.append(None if block.sample is None else Design.read(block.sample))
         self._knobs = [axis.knobs for axis in self._axes]
         self._rng = generator(study.seed, 1)

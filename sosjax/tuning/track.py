@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +11,9 @@ from sosjax.results.archive import Archive
 from sosjax.results.manifest import Entry, Manifest
 from sosjax.results.shards import Rows
 from sosjax.results.store import Store
-from sosjax.study.configurations import Configuration, labelled
-from sosjax.study.coordinator import Coordinator, Tally
+from sosjax.study.configurations import Configuration
+from sosjax.study.coordinator import Coordinator, Totals
+from sosjax.study.labels import labelled
 from sosjax.study.plan import Plan
 from sosjax.study.queue import Group, groups
 from sosjax.tuning.schedule import Block
@@ -32,16 +33,14 @@ class Track:
         stored: Archive | None,
         executor: Executor,
         check_signals: Callable[[], None],
-        advance: Callable[[Tally], None],
+        advance: Callable[[Totals], None],
     ) -> None:
         self._plan, self._race, self._store, self._executor = plan, race, store, executor
         self._entered: dict[str, Configuration] = {}
         self._earlier = stored.manifest.configurations if stored else []
         self._fitness = dict(_stored_fitness(stored)) if stored else {}
         # The coordinator hands finished runs to `add`, so they need not be read back from disk.
-        self._coordinator = Coordinator(executor, cast(Store, self), check_signals, advance)
-        self.flush, self.flush_if_due = store.flush, store.flush_if_due
-        self.tally = self._coordinator.tally
+        self._coordinator = Coordinator(executor, self, check_signals, advance)
 
     def measure(self, configurations: Sequence[Configuration], blocks: Sequence[Block]) -> np.ndarray:
         for one in configurations:
@@ -58,6 +57,12 @@ class Track:
             rows.configurations, rows.runs.tolist(), rows.values["fitness"], strict=True
         ):
             self._fitness[self._plan.configurations[index].key, rows.problem, run] = float(value)
+
+    def flush_if_due(self) -> None:
+        self._store.flush_if_due()
+
+    def flush(self) -> None:
+        self._store.flush()
 
     def finish(self, **roles: Configuration | None) -> None:
         """Mark the file as finished, with the label of the configuration in each role."""

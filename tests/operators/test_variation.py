@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from sosjax import operators
+from sosjax import InputError, operators
 from sosjax.operators.mutation import MUTATIONS, combine
 
 pytestmark = pytest.mark.usefixtures("float64")
@@ -89,3 +89,14 @@ def test_diversity_measures_match_numpy_and_ignore_rows_past_the_size():
     assert operators.scaled_percentile(padded[:, 0], 6, percent=25) == pytest.approx(
         np.percentile(scaled, 25)
     )
+
+
+def test_an_unknown_kind_is_refused_with_the_nearest_one():
+    x = np.zeros((6, 2))
+    for nearest, call in {
+        "rand/1": lambda: operators.mutate(KEY, "rand1", x, x[:, 0], 0.5),
+        "bin": lambda: operators.cross(KEY, "binom", x, x, 0.5),
+        "mirror": lambda: operators.correct(KEY, "miror", x, x, x[0], x[0] + 1),
+    }.items():
+        with pytest.raises(InputError, match=f"Did you mean '{nearest}'"):
+            call()
