@@ -78,7 +78,14 @@ def friedman_standard_error(problems: int, algorithms: int) -> float:
 
 def _f_test(statistic: np.ndarray, mean_ranks: np.ndarray, n: int) -> RankTest:
     k = mean_ranks.shape[-1]
-    p_value = f_significance(statistic, k - 1, (k - 1) * (n - 1)).p_value
-    # Unanimous problems make F infinite; the chance of that is (1/k!)^(n-1), not 0.
-    unanimous = np.exp(-(n - 1) * special.gammaln(k + 1))
-    return RankTest(statistic[()], np.where(np.isinf(statistic), unanimous, p_value)[()], mean_ranks)
+    p_value = np.array(f_significance(statistic, k - 1, (k - 1) * (n - 1)).p_value)
+    # Unanimous problems make F infinite, but the chance that n of them agree is not 0.
+    unanimous = np.isinf(statistic)
+    p_value[unanimous] = [np.exp(-(n - 1) * _log_orderings(ranks)) for ranks in mean_ranks[unanimous]]
+    return RankTest(statistic[()], p_value[()], mean_ranks)
+
+
+def _log_orderings(ranks: np.ndarray) -> float:
+    """The log of the number of distinct orders of these ranks, which ties make fewer."""
+    tied = np.unique(ranks, return_counts=True)[1]
+    return special.gammaln(len(ranks) + 1) - special.gammaln(tied + 1).sum()

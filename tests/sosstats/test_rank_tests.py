@@ -1,6 +1,6 @@
 """Omnibus tests, post-hoc comparisons and the league table."""
 
-from itertools import combinations, product
+from itertools import combinations, permutations, product
 
 import numpy as np
 import pytest
@@ -121,6 +121,14 @@ def test_two_unanimous_problems_are_no_proof():
     assert sosstats.iman_davenport([[1, 2], [1, 2]]).p_value == close(0.5)
 
 
+@pytest.mark.parametrize("test", [sosstats.iman_davenport, sosstats.quade])
+@pytest.mark.parametrize("row", [(0, 0, 0, 1), (0, 0, 1, 1), (0, 1, 2, 2)])
+def test_unanimous_problems_with_ties_get_the_permutation_p_value(test, row):
+    tables = np.array([[row, *rest] for rest in product(permutations(row), repeat=2)])
+    found = test(tables)
+    assert found.p_value[0] == close(np.mean(found.statistic >= found.statistic[0]))
+
+
 def test_shaffer_dynamic_against_brute_force():
     found = sosstats.post_hoc_pairs(TABLE, adjustment="shaffer-dynamic")
     pairs, false, running = list(combinations(range(5), 2)), set(), 0
@@ -146,7 +154,7 @@ def test_shaffer_dynamic_against_brute_force():
 )
 def test_adjustments_match_statsmodels(ours, theirs):
     p = np.random.default_rng(1).random((2, 9)) ** 4
-    truth = np.array([multipletests(row, adjustment=theirs)[1] for row in p])
+    truth = np.array([multipletests(row, method=theirs)[1] for row in p])
     assert sosstats.adjust_p_values(p, adjustment=ours) == close(truth)
 
 
