@@ -39,6 +39,7 @@ def test_labels_are_not_formulas_in_a_workbook(tmp_path):
     assert (cell.value, cell.data_type) == ("=1+1", "s")
 
 
+@pytest.mark.filterwarnings("ignore:IOHprofiler's runs start at evaluation 1")
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("format", "budget", "floor"),
@@ -86,6 +87,19 @@ def test_cec_checkpoints_that_were_not_recorded_never_look_ahead(tmp_path):
     assert read(tmp_path / "out").trend("A", error=True).values.tolist() == [[np.inf, *[9] * 14, 2]]
 
 
+@pytest.mark.filterwarnings("error")
+def test_iohprofiler_logs_hold_only_records_or_say_that_evaluation_1_is_not_one(tmp_path):
+    def exported(first):
+        (tmp_path / "log.csv").write_text(f"problem,run,evaluations,error\nf1,1,{first},9\nf1,1,50,2\n")
+        export(read(tmp_path / "log.csv"), tmp_path / str(first), format="iohprofiler")
+        return next((tmp_path / str(first)).rglob("*.dat")).read_text().splitlines()[1:]
+
+    assert exported(1) == ["1 9.0", "50 2.0"]
+    with pytest.warns(UserWarning, match='no record.*checkpoints = "log"'):
+        assert exported(10) == ["1 inf", "10 9.0", "50 2.0"]
+
+
+@pytest.mark.filterwarnings("ignore:IOHprofiler's runs start at evaluation 1")
 def test_maximised_problems_survive_iohprofiler(tmp_path):
     results = made_up(problems=[PROFIT], runs=2)
     export(results, tmp_path / "out", format="iohprofiler")
@@ -97,7 +111,8 @@ def test_maximised_problems_survive_iohprofiler(tmp_path):
 def test_iohinspector_finds_every_run(tmp_path):
     iohinspector = pytest.importorskip("iohinspector")
     results = made_up(AWKWARD_LABELS[:2], runs=4)
-    export(results, tmp_path / "out", format="iohprofiler")
+    with pytest.warns(UserWarning, match="start at evaluation 1"):
+        export(results, tmp_path / "out", format="iohprofiler")
     manager = iohinspector.DataManager()
     manager.add_folder(str(tmp_path / "out"))
     data = pd.DataFrame(manager.load(monotonic=True, include_meta_data=True).to_dict(as_series=False))

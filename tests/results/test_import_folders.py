@@ -118,6 +118,22 @@ def test_logs_written_by_ioh(tmp_path):
     )
 
 
+def test_ioh_experiments_that_share_a_name_are_pooled_only_if_their_settings_agree(tmp_path):
+    ioh = pytest.importorskip("ioh")
+    for folder, (name, rate) in enumerate([("DE", "0.1"), ("DE", "0.9"), ("DE", "0.9"), ("PSO", "1")]):
+        logger = ioh.logger.Analyzer(
+            root=str(tmp_path), folder_name=str(folder), algorithm_name=name, algorithm_info="bin"
+        )
+        logger.set_experiment_attributes({"cr": rate})
+        problem = ioh.get_problem(1, 1, 2)
+        problem.attach_logger(logger)
+        problem([0, 0])
+        problem.reset()
+        logger.close()
+    runs = read(tmp_path).final()["algorithm"].tolist()
+    assert runs == ["DE bin cr=0.1", "DE bin cr=0.9", "DE bin cr=0.9", "PSO"]
+
+
 def test_a_table_that_is_named_like_a_cec_file_is_still_a_table(tmp_path):
     cec_file(
         tmp_path, ["function,DE1,jSO", *(f"f{i},{20 - i},{30 - i}" for i in range(14))], "all_2017_10.csv"

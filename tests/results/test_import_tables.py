@@ -104,11 +104,27 @@ def test_any_way_of_saving_gives_the_exact_values(
         ("algorithm,1,2,3\nA,1,2,3\n", "runs or problems"),
         ("algorithm,problem,mean,std\nA,f,1,2\n", "no column holds each run's result"),
         ("1,2\n3,4\n", "has no header"),
+        ("algorithm,problem,evals,error\nA,f,10,9\nA,f,20,4\nB,f,10,8\nB,f,20,7\n", "one run's checkpoints"),
+        (HEADER + 'A,f,"1,000",1,3\n', "column 'dimension'.*decimal mark or a thousands"),
     ],
 )
 def test_ambiguous_tables_are_refused_by_row(table, text, message):
     with pytest.raises(InputError, match=message):
         read(table(text))
+
+
+@pytest.mark.parametrize(
+    ("row", "dimension"),
+    [
+        ("A,f,10.000,1.000,0.250", 10),
+        ('A,f,"1,000",1,0.25', 1000),
+        ("A;f;10,000;1,000;0,250", 10),
+        ("A;f;1.000;1;0,25", 1000),
+        ("A;f;1 000;1;0,25", 1000),
+    ],
+)
+def test_the_results_decimal_mark_says_what_a_dimension_of_three_more_digits_is(table, row, dimension):
+    assert errors(read(table(HEADER.replace(",", row[1]) + row))) == {("A", "f", dimension, 1): 0.25}
 
 
 def test_a_missing_run_is_named(table):
@@ -154,6 +170,7 @@ def test_mixed_inputs_match_their_problems_and_share_the_optimum(table):
     assert set(runs["problem"]) == {"cec2014/f9"}
     np.testing.assert_array_equal(runs[["fitness", "error"]], [[903, 3], [905, 5], [907, 7]])
     assert read(ours, bare, suite="cec2017").final()["problem"].tolist() == ["cec2014/f9", "cec2017/f9"]
+    assert set(read(ours, bare, suite="CEC 2014").final()["problem"]) == {"cec2014/f9"}
     with pytest.raises(InputError, match=r"a\.csv and .*d\.csv both hold run 1 of 'A'"):
         read(ours, table(HEADER + "A,cec2014/f9,10,1,3\n", "d.csv"))
     with pytest.raises(InputError, match="better than the optimum"):

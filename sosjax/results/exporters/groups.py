@@ -10,6 +10,8 @@ import pandas as pd
 from sosjax.errors import InputError
 from sosjax.results.model import ProblemInfo, Results, Series
 
+Log = list[tuple[int, float]]
+
 
 @dataclass(frozen=True)
 class Group:
@@ -34,7 +36,7 @@ class Group:
         order = np.argsort(series.runs)
         return Series(series.at, series.values[order], series.runs[order])
 
-    def logs(self, measure: str) -> Iterator[list[tuple[int, float]]]:
+    def logs(self, measure: str) -> Iterator[Log]:
         """For each run, (evaluations, best value) at every change, ending with its final value."""
         trend = self.stored("trend", error=measure == "error")
         budget = self.problem.budget or (int(trend.at[-1]) if trend else None)

@@ -42,7 +42,7 @@ def read(*inputs: str | PathLike[str] | Results, suite: str | None = None) -> Re
 
 
 def _read_path(path: Path) -> dict[str, Results]:
-    if path.suffix.lower() in _HDF5_SUFFIXES or _is_hdf5(path):
+    if is_results_file(path):
         from sosjax.results.load import load
 
         return {str(path): load(path)}
@@ -58,7 +58,10 @@ def _read_path(path: Path) -> dict[str, Results]:
     return {str(path): assemble([batch])} if batch else read_tables(path)
 
 
-def _is_hdf5(path: Path) -> bool:
+def is_results_file(path: Path) -> bool:
+    """By its name, even while only its shards exist, or by its first bytes."""
+    if path.suffix.lower() in _HDF5_SUFFIXES:
+        return True
     if not path.is_file():
         return False
     try:

@@ -113,16 +113,15 @@ def _matrix(sheet: Sheet) -> tuple[np.ndarray, np.ndarray]:
         labelled, matrix = (matrix[:, 0] if are_evaluations else labelled), matrix[:, 1:]
     if _is_transposed(matrix):
         return matrix.T, np.full(matrix.shape[1], np.nan)
-    return matrix, labelled if (
-        np.diff(labelled[: schedule.CHECKPOINTS_2022]) > 0
-    ).all() else labelled * np.nan
+    labels_rise = (np.diff(labelled[: schedule.CHECKPOINTS_2022]) > 0).all()
+    return matrix, labelled if labels_rise else labelled * np.nan
 
 
 def _is_heading(label: str, values: tuple[str, ...], width: int) -> bool:
     """A title, a row of run names, or a row of run numbers."""
     numbers_only = [value for value in values if value]
-    counts_up = any(numbers_only == [str(first + i) for i in range(len(numbers_only))] for first in (0, 1))
-    return (bool(label) and len(values) <= width / 2) or (counts_up and len(numbers_only) != 1)
+    is_title = bool(label) and len(values) <= width / 2
+    return is_title or (numbers.counts_up(numbers_only) and len(numbers_only) != 1)
 
 
 def _rises(errors: np.ndarray) -> float:

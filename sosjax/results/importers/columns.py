@@ -10,10 +10,11 @@ import pandas as pd
 
 from sosjax.errors import InputError
 from sosjax.results.importers import numbers
-from sosjax.results.importers.headers import find_header, roles_of
+from sosjax.results.importers.headers import MEASURES, find_header, roles_of
 from sosjax.results.importers.sheets import Sheet
 
 _COUNT = re.compile(r"[^\W\d]*[ _=#.]*(\d+)(?:[.,]0+)? ?d?", re.I)
+_THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}[., ]\d{3}")
 _YES, _NO = ("true", "yes", "1", "1.0"), ("false", "no", "0", "0.0", "")
 
 
@@ -84,9 +85,9 @@ class Columns:
     def counts(self, role: str) -> np.ndarray:
         """Whole numbers, which may be written as "10", "10.0", "10D", "D=10" or "run 10"."""
         codes, labels = pd.factorize(self.labels(role))
-        matches = [
-            _COUNT.fullmatch(re.sub(r"^([1-9]\d{0,2})[., ](\d{3})$", r"\1\2", text)) for text in labels
-        ]
+        if any(map(_THOUSANDS_OR_DECIMALS.fullmatch, labels)):
+            codes, labels = self._as_numbers(role)
+        matches = [_COUNT.fullmatch(text) for text in labels]
         found = [int(match[1]) for match in matches if match and len(match[1]) < 19]
         if len(found) == len(labels):
             return np.array(found)[codes]
@@ -95,6 +96,15 @@ class Columns:
         wrong = next(i for i, match in enumerate(matches) if not match or len(match[1]) >= 19)
         place = self.place(int(np.argmax(codes == wrong)), self.roles[role])
         raise InputError(f"{place}: '{labels[wrong]}' is not a whole number.")
+
+    def _as_numbers(self, role: str) -> tuple[np.ndarray, list[str]]:
+        """Codes and plain labels for a column of numbers. The results' decimal mark says what 1.000 is."""
+        results = [self.roles[name] for name in MEASURES if name in self.roles] or [
+            i for i in self.others() if numbers.is_number(self.cells[i][0])
+        ]
+        values = self.numbers([self.roles[role], *results])[:, 0]
+        codes, distinct = pd.factorize(values, use_na_sentinel=False)
+        return codes, [f"{value:.15g}" for value in distinct]
 
     def flags(self, role: str) -> np.ndarray:
         words = [cell.lower() for cell in self.cells[self.roles[role]]]

@@ -1,7 +1,7 @@
 """IOHprofiler folders: an `IOHprofiler_f*.json` index for each function, and `.dat` logs of its runs."""
 
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -41,8 +41,8 @@ def is_log(path: Path) -> bool:
 
 
 def read_indexes(paths: Iterable[Path]) -> Iterator[Batch]:
-    """A batch for each algorithm and problem. Its runs pool all instances and all folders."""
-    pooled: dict[tuple[str, ProblemInfo, str], list[_Run]] = defaultdict(list)
+    """A batch for each algorithm and problem. Its runs pool all instances and folders, but not settings."""
+    pooled: dict[tuple[str, str, ProblemInfo, str], list[_Run]] = defaultdict(list)
     for path in paths:
         if path.suffix == ".info":
             raise InputError(
@@ -50,17 +50,20 @@ def read_indexes(paths: Iterable[Path]) -> Iterator[Batch]:
             )
         try:
             index = json.loads(read_text(path))
+            name, setting = str(index["algorithm"]["name"]), _setting(index)
             for scenario in index["scenarios"]:
-                pooled[str(index["algorithm"]["name"]), *_problem(index, scenario)] += _runs(path, scenario)
+                pooled[name, setting, *_problem(index, scenario)] += _runs(path, scenario)
         except json.JSONDecodeError as error:
             raise InputError(f"{path}, row {error.lineno}: not valid JSON ({error.msg}).") from None
-        except (KeyError, TypeError) as error:
+        except (KeyError, TypeError, AttributeError) as error:
             raise InputError(
                 f"{path} is not an IOHprofiler index: {error} is missing or malformed."
             ) from None
-    for (algorithm, info, measure), runs in pooled.items():
+    settings = Counter(name for name, _ in {key[:2] for key in pooled})
+    for (name, setting, info, measure), runs in pooled.items():
         if not runs:
             continue
+        algorithm = f"{name} {setting}".strip() if settings[name] > 1 else name
         run_numbers = np.arange(1, len(runs) + 1)
         maximise = info.maximise and measure == "fitness"
         trend = curves_from_logs([run.log for run in runs], run_numbers, maximise=maximise)
@@ -73,6 +76,14 @@ def read_indexes(paths: Iterable[Path]) -> Iterator[Batch]:
         yield Batch(
             str(runs[0].source), algorithm, info, measure, run_numbers, trend.values[:, -1], used, series
         )
+
+
+def _setting(index: dict[str, Any]) -> str:
+    """What tells apart experiments whose algorithms share a name."""
+    attributes = [
+        f"{name}={value}" for entry in index.get("experiment_attributes", []) for name, value in entry.items()
+    ]
+    return " ".join([str(index["algorithm"].get("info", "")), *sorted(attributes)]).strip()
 
 
 def _problem(index: dict[str, Any], scenario: dict[str, Any]) -> tuple[ProblemInfo, str]:

@@ -12,14 +12,14 @@ import pandas as pd
 from sosjax.errors import InputError
 from sosjax.results.importers.assemble import complete_measures
 from sosjax.results.model import ProblemInfo, Results, Series
-from sosjax.results.names import suite_and_number
+from sosjax.results.names import suite_and_number, suite_named
 
 _RUN_KEY = ["algorithm", "problem", "dimension", "run"]
 
 
 def merge(parts: Mapping[str, Results], suite: str | None = None) -> Results:
     """One `Results` from those of each source. `suite` is where problems given only by number belong."""
-    names = _common_names(parts, suite)
+    names = _common_names(parts, suite and (suite_named(suite) or suite))
     frames = [
         part.final(parameters=False).astype({"algorithm": str, "problem": str}).assign(source=source)
         for source, part in parts.items()

@@ -30,6 +30,11 @@ def is_missing(text: str) -> bool:
     return text.lower() in _MISSING
 
 
+def counts_up(cells: Sequence[str]) -> bool:
+    """Whether the cells read 0, 1, 2, ... or 1, 2, 3, ..., as a heading that numbers its columns does."""
+    return any(list(cells) == [str(first + i) for i in range(len(cells))] for first in (0, 1))
+
+
 def parse(cells: Sequence[str], place: Callable[[int], str], separator: str) -> np.ndarray:
     """The values of `cells`, NaN where one is missing. `place(i)` says where cell i is, for messages."""
     if "_" not in "".join(cells):

@@ -8,13 +8,12 @@ from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
-import h5py
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from sosjax.errors import InputError
-from sosjax.results.importers import numbers, read
+from sosjax.results.importers import is_results_file, numbers, read
 from sosjax.results.importers.headers import roles_of, word_of
 from sosjax.results.importers.sheets import Row, Sheet, read_sheets
 from sosjax.results.model import ProblemInfo, Results, Series
@@ -51,7 +50,7 @@ def _results_of(source: str | PathLike[str] | Results | np.ndarray) -> Results:
     if not isinstance(source, str | PathLike):
         return _assembled(_array_groups(np.asarray(source), "positions", "The array"))
     path = Path(source)
-    if not path.is_file() or path.suffix.lower() in (".h5", ".hdf5", ".json", ".toml") or h5py.is_hdf5(path):
+    if not path.is_file() or path.suffix.lower() in (".json", ".toml") or is_results_file(path):
         return read(path)
     if path.suffix.lower() not in (".npy", ".npz"):
         return _assembled([group for sheet in read_sheets(path, _fit) for group in _table_groups(sheet)])
@@ -126,9 +125,8 @@ def _header_and_body(sheet: Sheet) -> tuple[tuple[str, ...], list[Row]]:
     rows = [row for row in sheet.rows if not row[1][0].startswith("#")]
     first = rows[0][1] if rows else ()
     # A header holds no numbers, unless they count the columns, as pandas writes them.
-    counted = [cell for cell in first if numbers.is_number(cell)]
-    counts = any(counted == [str(start + i) for i in range(len(counted))] for start in (0, 1))
-    headings, rows = (first, rows[1:]) if counts else ((), rows)
+    is_header = numbers.counts_up([cell for cell in first if numbers.is_number(cell)])
+    headings, rows = (first, rows[1:]) if is_header else ((), rows)
     if not rows:
         raise InputError(f"{sheet.source} holds no positions. It needs a row of coordinates for each run.")
     return headings, rows

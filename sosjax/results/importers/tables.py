@@ -42,6 +42,7 @@ def _read_sheet(sheet: Sheet) -> Results:
     if frame.empty:
         table.refuse("every result under this header is empty.")
     if "run" not in frame:
+        _refuse_unnumbered_log(table, frame)
         frame["run"] = frame.groupby(_CELL).cumcount() + 1
     frame = frame.assign(**{name: np.nan for name in RUN_COLUMNS if name not in frame})
     _check_values(sheet, frame)
@@ -95,6 +96,17 @@ def _problems(sheet: Sheet, frame: pd.DataFrame) -> dict[tuple[str, int], Proble
             **facts,
         )
     return problems
+
+
+def _refuse_unnumbered_log(table: Columns, frame: pd.DataFrame) -> None:
+    """Rows with no run number are taken as runs, which would make a sample of one run's checkpoints."""
+    if "evaluations" in frame:
+        steps = frame.groupby(_CELL)["evaluations"].diff().dropna()
+        if len(steps) and (steps > 0).all():
+            table.refuse(
+                "the evaluations rise from row to row, so the rows could be runs or one run's checkpoints. "
+                "Add a 'run' column."
+            )
 
 
 def _is_log(frame: pd.DataFrame) -> bool:
