@@ -1,7 +1,7 @@
 #!/usr/bin/env python
 """Reproduce the Ackley experiment of Shilane et al. 2008, and print its FWER rows beside the paper's.
 
-The study takes about 17 minutes on one core. It resumes, so a finished file is only analysed.
+The study resumes, so a finished file is only analysed.
 """
 
 import argparse

@@ -40,7 +40,7 @@ def main() -> None:
         )
         results = sosjax.run(study, workers=options.workers)
         x = results.positions(results.algorithms[0]).values.reshape(options.repeats, options.runs, -1)
-        frame = bias.analyse(bias.read_positions(x, lower=0, upper=1)).frame
+        frame = bias.analyse(bias.read_positions(x, lower=0, upper=1)).data
         flagged, named = (
             share(int((frame[name] != "none").sum()), len(frame)) for name in ("verdict", "kind")
         )

@@ -7,26 +7,28 @@ from sosjax.errors import InputError, suggest
 from sosjax.report.table import Table
 from sosjax.study.examples import examples
 
-_TOPICS = ("algorithms", "suites", "functions", "corrections", "examples")
+_TOPICS = ("algorithms", "suites", "corrections", "examples")
 
 
 def catalogue(topic: str, name: str | None = None) -> Table:
     if topic not in _TOPICS:
         raise InputError(f"There is no list of '{topic}'. {suggest(topic, _TOPICS)}")
+    if name and topic in ("corrections", "examples"):
+        raise InputError(f"Only algorithms and suites have a list of their own. Leave out '{name}'.")
     if topic == "examples":
         rows = ({"name": key, "about": text.split("\n")[0].lstrip("# ")} for key, text in examples().items())
         return Table.from_rows(rows, "Example studies", "`sosjax example NAME` prints one.")
     if topic == "corrections":
         from sosjax.operators.corrections import CORRECTIONS
 
-        rows = ({"name": key, "rule": summary(rule)} for key, rule in CORRECTIONS.items())
+        rows = ({"name": key, "rule": _summary(rule)} for key, rule in CORRECTIONS.items())
         return Table.from_rows(rows, "Corrections")
     if topic == "algorithms":
         return parameters(name) if name else _algorithms()
     return _functions(name) if name else _suites()
 
 
-def summary(documented: Any) -> str:
+def _summary(documented: Any) -> str:
     """The first paragraph of a docstring, on one line."""
     return " ".join((inspect.getdoc(documented) or "").split("\n\n")[0].split())
 
@@ -54,7 +56,7 @@ def parameters(name: str) -> Table:
         for p in parameters_of(cls).values()
     ]
     rows.append({"name": "correction", "default": cls.default_correction, "allowed": "", "meaning": ""})
-    return Table.from_rows(rows, name, summary(cls))
+    return Table.from_rows(rows, name, _summary(cls))
 
 
 def _default(value: Any) -> str:
@@ -68,7 +70,7 @@ def _default(value: Any) -> str:
 def _suites() -> Table:
     import sosbench
 
-    rows = ({key: _listed(value) for key, value in _facts(info).items()} for info in sosbench.suites())
+    rows = map(_facts, sosbench.suites())
     return Table.from_rows(rows, "Suites", "`sosjax list suites NAME` gives the functions of one.")
 
 
@@ -79,14 +81,12 @@ def _functions(suite: str) -> Table:
         infos = sosbench.functions(suite)
     except sosbench.ProblemError as error:
         raise InputError(str(error)) from None
-    rows = [{key: _listed(value) for key, value in _facts(info).items()} for info in infos]
-    frame = Table.from_rows(rows).data.rename(columns={"id": "name", "category": "class"})
+    frame = Table.from_rows(map(_facts, infos)).data.rename(columns={"id": "name", "category": "class"})
     return Table(frame.dropna(axis="columns", how="all"), suite)
 
 
 def _facts(info: Any) -> dict[str, Any]:
-    return info._asdict() if hasattr(info, "_asdict") else vars(info)
-
-
-def _listed(value: Any) -> Any:
-    return ", ".join(f"{item:g}" for item in value) if isinstance(value, tuple) else value
+    return {
+        key: ", ".join(f"{item:.15g}" for item in value) if isinstance(value, tuple) else value
+        for key, value in vars(info).items()
+    }

@@ -1,8 +1,10 @@
 """The `sosjax` command. Commands import what they need when they run, so `--help` stays quick."""
 
+import atexit
 import gc
 import sys
 import warnings
+from collections.abc import Callable
 
 import typer
 
@@ -13,14 +15,17 @@ from sosjax.cli import (
     data,
     export,
     files,
+    grids,
     inference,
-    inference_quantiles,
     overhead,
+    quantiles,
     rank,
     report,
     run,
+    targets,
     tune,
 )
+from sosjax.cli.groups import ungrouped
 from sosjax.errors import InputError, StorageError
 from sosjax.version import __version__
 
@@ -48,25 +53,30 @@ def _options(
     pass
 
 
-# Commands
-app.command()(catalogue.example)
-app.command()(run.run)
-app.command()(tune.tune)
-app.command("list")(catalogue.list_)
-app.command()(files.info)
-app.command()(files.merge)
-app.command()(overhead.overhead)
-app.command()(compare.compare)
-app.command()(rank.rank)
-app.command()(bias.bias)
-app.command()(tune.best)
-app.command()(tune.importance)
-app.add_typer(inference.app, name="test")
-app.command()(inference_quantiles.quantiles)
-app.command()(inference_quantiles.targets)
-app.command()(export.export)
-app.command()(report.report)
-app.add_typer(data.app, name="data")
+def _register(parent: typer.Typer, *commands: Callable[..., None]) -> None:
+    for command in commands:
+        parent.command(command.__name__.rstrip("_").replace("_", "-"))(ungrouped(command))
+
+
+def _register_group(name: str, help: str, *commands: Callable[..., None]) -> None:
+    group = typer.Typer(help=help, no_args_is_help=True, rich_markup_mode=None)
+    _register(group, *commands)
+    app.add_typer(group, name=name)
+
+
+_register(app, catalogue.example, catalogue.list_, run.run, tune.tune, files.info, files.merge, export.export)
+_register(app, compare.compare, rank.rank, quantiles.quantiles, targets.targets, bias.bias)
+_register(app, grids.best, grids.importance, report.report, overhead.overhead)
+_register_group(
+    "test",
+    "More tests: paired, Bayesian, bootstrap, convergence.",
+    inference.per_problem,
+    inference.across_problems,
+    inference.bootstrap,
+    inference.convergence,
+    inference.measures,
+)
+_register_group("data", "Import or list the official data of benchmark suites.", data.add, data.list_)
 
 
 def _print_warning(message: Warning | str, *where: object, **more: object) -> None:
@@ -77,6 +87,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Run one command, turning bad input into a message and exit status 2."""
     # Importing and tracing make many objects that stay; collecting as often as usual only costs time.
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # nor need they be searched for garbage as the process ends
     try:
         with warnings.catch_warnings():
             warnings.showwarning = _print_warning

@@ -9,14 +9,8 @@ from typing import Annotated
 import typer
 
 from sosjax.cli import options
+from sosjax.cli.output import print_table
 from sosjax.errors import InputError
-
-
-class Adjustment(StrEnum):
-    bh = "bh"
-    by = "by"
-    holm = "holm"
-    none = "none"
 
 
 class Kind(StrEnum):
@@ -30,9 +24,10 @@ def bias(
     inputs: Annotated[
         list[Path],
         typer.Argument(
-            metavar="INPUT...", help="Results files, or CSV or .npy files with a run's final point a row."
+            metavar="INPUT", help="Results files, or CSV or .npy files with a run's final point a row."
         ),
     ],
+    *,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="A folder for the figures and a sortable table.")
     ] = None,
@@ -50,8 +45,8 @@ def bias(
     sort: Annotated[str | None, typer.Option(help="A column, such as sb or verdict (worst first).")] = None,
     alpha: options.Alpha = 0.01,
     adjustment: Annotated[
-        Adjustment, typer.Option(case_sensitive=False, help="How p-values are corrected across dimensions.")
-    ] = Adjustment.bh,
+        str, typer.Option(help="Adjust p-values over the dimensions: bh, by, holm or none.")
+    ] = "bh",
     paper_scale: Annotated[
         bool, typer.Option("--paper-scale", help="Divide SB by the largest finite one; strong above 0.158.")
     ] = False,
@@ -61,25 +56,24 @@ def bias(
     drawn: Annotated[
         int, typer.Option(min=0, help="With -o, draw this many configurations, worst first.")
     ] = 8,
-    algorithms: options.Algorithms = None,
-    problems: options.Problems = None,
-    dimensions: options.Dimensions = None,
+    figure_formats: options.FigureFormats = None,
+    part: options.Part,
     format: options.Format = options.TableFormat.text,
 ) -> None:
-    """Find structural bias: are the final points on f0, a function of pure noise, uniform in the box?"""
+    """Find structural bias.
+
+    On f0, a function of pure noise, an unbiased algorithm's final points are uniform in the box.
+    """
     from sosjax.report import bias as api
 
-    if sort and table != Kind.bias:
-        raise InputError("--sort applies to --table bias only.")
+    if table != Kind.bias:
+        options.refuse(f"--table {table}", sort=sort)
     with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
-        results = api.read_positions(*inputs, lower=_bound(lower), upper=_bound(upper))
-        results = results.select(
-            algorithms=algorithms or None, problems=problems or None, dimensions=dimensions or None
-        )
+        results = part.of(api.read_positions(*inputs, lower=_bound(lower), upper=_bound(upper)))
         analysis = api.analyse(
             results,
             alpha=alpha,
-            adjustment=adjustment.value,
+            adjustment=adjustment.lower(),
             paper_scale=paper_scale,
             any_problem=any_problem,
         )
@@ -91,15 +85,16 @@ def bias(
         Kind.drivers: api.drivers_table,
         Kind.effects: api.effects_table,
     }
-    options.print_table(
-        others[table](analysis) if table in others else api.bias_table(analysis, sort=sort), format
-    )
+    print_table(others[table](analysis) if table in others else api.bias_table(analysis, sort=sort), format)
     if format == options.TableFormat.text:
         print("", *api.findings(analysis), sep="\n", file=sys.stderr)
     if output:
-        from sosjax.report.bias_report import write_bias_report
+        from sosjax.report.document import FIGURE_FORMATS, write_bias_report
 
-        print(f"Wrote {write_bias_report(analysis, output, drawn=drawn, cautions=cautions)}", file=sys.stderr)
+        page = write_bias_report(
+            analysis, output, drawn=drawn, cautions=cautions, figure_formats=figure_formats or FIGURE_FORMATS
+        )
+        print(f"Wrote {page}", file=sys.stderr)
 
 
 def _bound(text: str | None) -> list[float] | None:

@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from sosjax.cli.options import Format, TableFormat, print_table
+from sosjax.cli.options import Format, TableFormat
+from sosjax.cli.output import print_table
 
 
 def example(

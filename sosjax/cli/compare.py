@@ -6,11 +6,8 @@ from typing import Annotated
 import typer
 
 from sosjax.cli import options
-
-
-class Test(StrEnum):
-    asa = "asa"
-    rank_sum = "rank-sum"
+from sosjax.cli.output import print_table
+from sosjax.errors import InputError
 
 
 class Kind(StrEnum):
@@ -19,47 +16,45 @@ class Kind(StrEnum):
     cec = "cec"
 
 
-TestOption = Annotated[Test, typer.Option("--test", case_sensitive=False, help="The test on each problem.")]
-
-
 def compare(
     inputs: options.Inputs,
-    test: TestOption = Test.asa,
+    *,
+    test: options.PairTest = options.PairTestName.asa,
     reference: options.Reference = None,
     table: Annotated[
         Kind, typer.Option(help="summary: best, worst, median, mean and std. cec: the competitions' table.")
     ] = Kind.comparison,
-    a12: Annotated[bool, typer.Option(help="Show the effect size beside each verdict.")] = True,
+    effect_size: Annotated[bool, typer.Option(help="Show A12 beside each verdict.")] = True,
     alpha: options.Alpha = 0.05,
-    measure: options.MeasureOption = None,
-    threshold: options.Threshold = None,
-    checkpoint: options.Checkpoint = None,
-    algorithms: options.Algorithms = None,
-    problems: options.Problems = None,
-    dimensions: options.Dimensions = None,
-    suite: options.Suite = None,
+    values: options.Values,
+    selection: options.Selection,
     format: options.Format = options.TableFormat.text,
 ) -> None:
-    """Compare algorithms problem by problem: mean ± std with +, = or -.
+    """Compare algorithms problem by problem.
 
-    + means that the reference, by default the first algorithm, is better.
+    Each cell has the mean ± std and a verdict: + if the reference, by default the first algorithm, is
+    better, - if it is worse, and = if no difference was shown.
     """
     from sosjax import report
-    from sosjax.errors import InputError
-    from sosjax.report.samples import Values
 
-    results = options.read_inputs(inputs, algorithms, problems, dimensions, suite)
-    values = Values(measure=measure, threshold=threshold, checkpoint=checkpoint)
+    if table != Kind.comparison:
+        options.refuse(f"--table {table}", reference=reference)
+    results = selection.read(inputs)
     if table == Kind.summary:
-        made = report.summary_table(results, **values)
+        made = report.summary_table(results, **vars(values))
     elif table == Kind.cec:
-        if measure == options.Measure.fitness or threshold not in (None, 1e-8):
+        if values.measure == "fitness" or values.threshold not in (None, 1e-8):
             raise InputError(
                 "The CEC table always shows errors with a threshold of 1e-8. Use --table summary."
             )
-        made = report.competition_table(results, checkpoint=checkpoint)
+        made = report.cec_table(results, checkpoint=values.checkpoint)
     else:
         made = report.comparison_table(
-            results, reference=reference, test=test.value, alpha=alpha, effect_size=a12, **values
+            results,
+            reference=reference,
+            test=test.value,
+            alpha=alpha,
+            effect_size=effect_size,
+            **vars(values),
         )
-    options.print_table(made, format)
+    print_table(made, format)

@@ -5,22 +5,21 @@ from typing import Annotated
 
 import typer
 
-from sosjax.cli.options import Format, TableFormat, print_table
+from sosjax.cli.options import Format, TableFormat
+from sosjax.cli.output import print_table
 from sosjax.errors import InputError
 
-app = typer.Typer(
-    help="Import or list the official data of benchmark suites.", no_args_is_help=True, rich_markup_mode=None
-)
 
-
-@app.command("add")
 def add(
     suite: Annotated[str, typer.Argument(metavar="SUITE", help="cec2008, cec2011, cec2015 or sisc2010.")],
     path: Annotated[
         Path, typer.Argument(metavar="PATH", help="The organisers' folder, or a zip or tar archive.")
     ],
 ) -> None:
-    """Check the organisers' files and store their numbers in your data folder, or in $SOSJAX_DATA."""
+    """Import a suite's official data.
+
+    The organisers' files are checked, and their numbers stored in your data folder, or in $SOSJAX_DATA.
+    """
     import sosbench
 
     try:
@@ -30,9 +29,8 @@ def add(
     print(f"Verified the official {suite} data and stored it in {stored}.")
 
 
-@app.command("list")
-def list_data(format: Format = TableFormat.text) -> None:
-    """Show where each suite's numbers come from, and which are still to be imported."""
+def list_(format: Format = TableFormat.text) -> None:
+    """Show which suites' data is still to be imported."""
     import sosbench
     from sosjax.report.table import Table
 

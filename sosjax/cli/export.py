@@ -8,6 +8,8 @@ from typing import Annotated
 import typer
 
 from sosjax.cli import options
+from sosjax.cli.output import print_table
+from sosjax.errors import InputError
 
 
 class Format(StrEnum):
@@ -32,6 +34,7 @@ class Rows(StrEnum):
 
 def export(
     inputs: options.Inputs,
+    *,
     format: Annotated[
         Format | None,
         typer.Option(case_sensitive=False, help="Default: as the output's suffix says, or csv."),
@@ -42,25 +45,24 @@ def export(
     rows: Annotated[
         Rows, typer.Option(help="A row per run, per checkpoint of a run, or per best point.")
     ] = Rows.runs,
-    algorithms: options.Algorithms = None,
-    problems: options.Problems = None,
-    dimensions: options.Dimensions = None,
-    suite: options.Suite = None,
+    selection: options.Selection,
 ) -> None:
-    """Write a row per run, or results in CEC, Java SOS or IOHprofiler form."""
-    from sosjax.errors import InputError
+    """Write results in a form that other programs read.
+
+    A table has a row per run; the CEC, Java SOS and IOHprofiler formats are folders.
+    """
     from sosjax.report.table import FORMAT_OF_SUFFIX, Table
     from sosjax.results import exporters
     from sosjax.results.exporters.frames import frame_of
     from sosjax.results.exporters.output import new_output
 
-    results = options.read_inputs(inputs, algorithms, problems, dimensions, suite)
+    results = selection.read(inputs)
     kind = format or (FORMAT_OF_SUFFIX.get(output.suffix.lower()) if output else Format.csv)
     if output is None:
         if kind == Format.tsv:
             frame_of(results, rows).to_csv(sys.stdout, sep="\t", index=False, lineterminator="\n")
         elif kind in FORMAT_OF_SUFFIX.values():
-            options.print_table(Table(frame_of(results, rows), keys=4), options.TableFormat(str(kind)))
+            print_table(Table(frame_of(results, rows), keys=4), str(kind))
         else:
             raise InputError(
                 f"The {kind} format cannot go to standard output. Say where to write it with -o."

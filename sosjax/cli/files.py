@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from sosjax.cli.options import Format, TableFormat, print_table
+from sosjax.cli.options import Format, TableFormat
+from sosjax.cli.output import print_table
 
 
 def info(
@@ -14,7 +15,10 @@ def info(
     study: Annotated[bool, typer.Option("--study", help="Print the stored study instead.")] = False,
     format: Format = TableFormat.text,
 ) -> None:
-    """Say what a results file holds, how much is done, and on which versions and hardware."""
+    """Say what a results file holds.
+
+    That is what was run, how much is done, and on which versions and hardware.
+    """
     import json
 
     from sosjax.report.overview import info_table
@@ -28,7 +32,7 @@ def info(
 
 
 def merge(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Results files of one study.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="Results files of one study.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The new results file.")],
 ) -> None:
     """Join results files, such as those of `run --shard`. Conflicting runs are refused."""

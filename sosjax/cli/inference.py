@@ -1,39 +1,28 @@
 """`sosjax test`: the methods that `compare` and `rank` do not cover."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from sosjax.cli import inference_options as shared
 from sosjax.cli import options
-
-app = typer.Typer(
-    help="More tests: paired, Bayesian, bootstrap, convergence, several measures.",
-    no_args_is_help=True,
-    rich_markup_mode=None,
-)
+from sosjax.cli.output import print_table, save_plot
 
 
-@app.command()
 def per_problem(
     inputs: options.Inputs,
+    *,
     test: Annotated[
         str,
         typer.Option(help="rank-sum, asa, t, welch, interval, imprecise-dirichlet, assumptions or anova."),
     ] = "rank-sum",
     reference: options.Reference = None,
-    alternative: shared.Alternative = "two-sided",
-    adjustment: shared.Adjustment = None,
+    alternative: options.Alternative = "two-sided",
+    adjustment: options.Adjustment = None,
     alpha: options.Alpha = 0.05,
-    seed: shared.Seed = 0,
-    plot: shared.PlotPath = None,
-    measure: options.MeasureOption = None,
-    threshold: options.Threshold = None,
-    checkpoint: options.Checkpoint = None,
-    algorithms: options.Algorithms = None,
-    problems: options.Problems = None,
-    dimensions: options.Dimensions = None,
-    suite: options.Suite = None,
+    seed: options.Seed = 0,
+    plot: options.PlotPath = None,
+    values: options.Values,
+    selection: options.Selection,
     format: options.Format = options.TableFormat.text,
 ) -> None:
     """Test the runs of each problem.
@@ -41,10 +30,8 @@ def per_problem(
     The reference is by default the first algorithm. --plot draws the confidence curves of one problem.
     """
     from sosjax.report import inference
-    from sosjax.report.samples import Values
 
-    results = options.read_inputs(inputs, algorithms, problems, dimensions, suite)
-    values = Values(measure=measure, threshold=threshold, checkpoint=checkpoint)
+    results = selection.read(inputs)
     table = inference.per_problem_table(
         results,
         test=test,
@@ -53,17 +40,17 @@ def per_problem(
         adjustment=adjustment,
         alpha=alpha,
         seed=seed,
-        **values,
+        **vars(values),
     )
     if plot:
-        curves = inference.plot_confidence_curves(results, reference=reference, alpha=alpha, **values)
-        shared.save_plot(curves, plot, inputs)
-    options.print_table(table, format)
+        curves = inference.plot_confidence_curves(results, reference=reference, alpha=alpha, **vars(values))
+        save_plot(curves, plot, inputs)
+    print_table(table, format)
 
 
-@app.command()
 def across_problems(
     inputs: options.Inputs,
+    *,
     test: Annotated[
         str,
         typer.Option(
@@ -72,26 +59,21 @@ def across_problems(
         ),
     ] = "signed-rank",
     reference: options.Reference = None,
-    quantile: shared.Quantile = None,
-    alternative: shared.Alternative = "two-sided",
-    adjustment: shared.Adjustment = None,
+    quantile: options.Quantile = None,
+    alternative: options.Alternative = "two-sided",
+    adjustment: options.Adjustment = None,
     split_ties: Annotated[
         bool, typer.Option("--split-ties", help="Share tied problems between the sides; do not drop them.")
     ] = False,
     rope: Annotated[float | None, typer.Option(help="Differences up to this count as equivalent.")] = None,
     alpha: options.Alpha = 0.05,
-    seed: shared.Seed = 0,
-    plot: shared.PlotPath = None,
-    measure: options.MeasureOption = None,
-    threshold: options.Threshold = None,
-    checkpoint: options.Checkpoint = None,
-    algorithms: options.Algorithms = None,
-    problems: options.Problems = None,
-    dimensions: options.Dimensions = None,
-    suite: options.Suite = None,
+    seed: options.Seed = 0,
+    plot: options.PlotPath = None,
+    values: options.Values,
+    selection: options.Selection,
     format: options.Format = options.TableFormat.text,
 ) -> None:
-    """Test the means, or a quantile, over a suite of problems.
+    """Test the means, or a quantile, over a suite.
 
     The reference is by default the first algorithm. --plot draws the simplex for the two Bayesian sign
     tests, and otherwise the confidence curves.
@@ -99,9 +81,8 @@ def across_problems(
     from sosjax.report import inference
     from sosjax.report.inference.across import BAYESIAN
 
-    results = options.read_inputs(inputs, algorithms, problems, dimensions, suite)
-    basis: dict[str, Any] = {"measure": measure, "threshold": threshold, "checkpoint": checkpoint}
-    basis |= {"reference": reference, "quantile": quantile}
+    results = selection.read(inputs)
+    basis = vars(values) | {"reference": reference, "quantile": quantile}
     table = inference.across_problems_table(
         results,
         test=test,
@@ -118,13 +99,13 @@ def across_problems(
             drawn = inference.plot_simplex(results, test=test, rope=rope or 0, seed=seed, **basis)
         else:
             drawn = inference.plot_confidence_curves(results, across_problems=True, alpha=alpha, **basis)
-        shared.save_plot(drawn, plot, inputs)
-    options.print_table(table, format)
+        save_plot(drawn, plot, inputs)
+    print_table(table, format)
 
 
-@app.command()
 def bootstrap(
     inputs: options.Inputs,
+    *,
     procedure: Annotated[
         str,
         typer.Option(
@@ -137,7 +118,7 @@ def bootstrap(
     parameter: Annotated[
         str | None, typer.Option(help="mean (default), median, trimmed-mean or quantile.")
     ] = None,
-    quantile: shared.Quantile = None,
+    quantile: options.Quantile = None,
     trim: Annotated[float | None, typer.Option(help="Use the mean without this share at each end.")] = None,
     k: Annotated[int, typer.Option(help="False rejections that the gFWER tolerates.")] = 1,
     q: Annotated[float, typer.Option(help="The share of false rejections that the TPPFP tolerates.")] = 0.1,
@@ -145,28 +126,24 @@ def bootstrap(
     scheme: Annotated[str, typer.Option(help="The null: studentised, multtest or paper.")] = "studentised",
     resamples: Annotated[int, typer.Option(help="The number of resamples.")] = 10_000,
     reference: options.Reference = None,
-    alternative: shared.Alternative = "two-sided",
+    alternative: options.Alternative = "two-sided",
     alpha: options.Alpha = 0.05,
-    seed: shared.Seed = 0,
-    plot: shared.PlotPath = None,
-    measure: options.MeasureOption = None,
-    threshold: options.Threshold = None,
-    checkpoint: options.Checkpoint = None,
-    algorithms: options.Algorithms = None,
-    problems: options.Problems = None,
-    dimensions: options.Dimensions = None,
-    suite: options.Suite = None,
+    seed: options.Seed = 0,
+    plot: options.PlotPath = None,
+    values: options.Values,
+    selection: options.Selection,
     format: options.Format = options.TableFormat.text,
 ) -> None:
-    """Bootstrap multiple testing over initial populations, or problems.
+    """Bootstrap multiple testing.
 
-    Two algorithms are compared by t, and more by F. --plot draws Shilane's four summaries.
+    Each initial population, or else each problem, is a hypothesis. Two algorithms are compared by t, and more
+    by F. --plot draws Shilane's four summaries.
     """
     from sosjax.report import inference
-    from sosjax.report.samples import Values
 
-    results = options.read_inputs(inputs, algorithms, problems, dimensions, suite)
-    values = Values(measure=measure, threshold=threshold, checkpoint=checkpoint)
+    if procedure == "all":
+        options.refuse("--procedure all", plot=plot)
+    results = selection.read(inputs)
     null = inference.bootstrap(
         results,
         reference=reference,
@@ -176,48 +153,45 @@ def bootstrap(
         scheme=scheme,
         resamples=resamples,
         seed=seed,
-        **values,
+        **vars(values),
     )
     if procedure == "all":
         table = null.rejections(alternative=alternative, k=k, q=q, base=base)
     else:
         table = null.table(procedure=procedure, alternative=alternative, alpha=alpha, k=k, q=q, base=base)
     if plot:
-        shared.save_plot(inference.plot_bootstrap(table, alpha=alpha), plot, inputs)
-    options.print_table(table, format)
+        save_plot(inference.plot_bootstrap(table, alpha=alpha), plot, inputs)
+    print_table(table, format)
 
 
-@app.command()
 def convergence(
     inputs: options.Inputs,
+    *,
     reference: options.Reference = None,
     cuts: Annotated[
         int | None,
         typer.Option(help="Equidistant cut points. Default: the checkpoints if 20 or fewer, else 10."),
     ] = None,
-    quantile: shared.Quantile = None,
+    quantile: options.Quantile = None,
     optimum_rule: Annotated[
         bool, typer.Option(help="Credit the algorithm that reaches error 0 first.")
     ] = True,
     published_variance: Annotated[
         bool, typer.Option("--published-variance", help="Use Page's variance, which rejects too often.")
     ] = False,
-    alternative: shared.Alternative = "two-sided",
-    adjustment: shared.Adjustment = None,
+    alternative: options.Alternative = "two-sided",
+    adjustment: options.Adjustment = None,
     alpha: options.Alpha = 0.05,
-    measure: options.MeasureOption = None,
+    measure: options.Measure = None,
     threshold: options.Threshold = None,
-    algorithms: options.Algorithms = None,
-    problems: options.Problems = None,
-    dimensions: options.Dimensions = None,
-    suite: options.Suite = None,
+    selection: options.Selection,
     format: options.Format = options.TableFormat.text,
 ) -> None:
     """Page's test of which algorithm converges faster."""
     from sosjax.report import inference
 
     table = inference.convergence_table(
-        options.read_inputs(inputs, algorithms, problems, dimensions, suite),
+        selection.read(inputs),
         reference=reference,
         cuts=cuts,
         quantile=quantile,
@@ -229,36 +203,34 @@ def convergence(
         measure=measure,
         threshold=threshold,
     )
-    options.print_table(table, format)
+    print_table(table, format)
 
 
-@app.command()
 def measures(
     inputs: options.Inputs,
+    *,
     test: Annotated[str, typer.Option(help="likelihood-ratio, bayesian or hotelling.")] = "likelihood-ratio",
     checkpoints: Annotated[
-        list[str] | None, typer.Option("--checkpoint", help="A checkpoint that is a measure; repeat it.")
+        list[str] | None,
+        typer.Option("--checkpoint", metavar="AT", help="A checkpoint that is a measure; repeat it."),
     ] = None,
     per_input: Annotated[bool, typer.Option("--per-input", help="Each input is a measure.")] = False,
     reference: options.Reference = None,
-    quantile: shared.Quantile = None,
-    seed: shared.Seed = 0,
-    measure: options.MeasureOption = None,
+    quantile: options.Quantile = None,
+    seed: options.Seed = 0,
+    measure: options.Measure = None,
     threshold: options.Threshold = None,
-    algorithms: options.Algorithms = None,
-    problems: options.Problems = None,
-    dimensions: options.Dimensions = None,
-    suite: options.Suite = None,
+    selection: options.Selection,
     format: options.Format = options.TableFormat.text,
 ) -> None:
-    """Test on several measures at once: by default, the dimensions."""
+    """Test on several measures at once.
+
+    The measures are by default the dimensions.
+    """
     from sosjax.report import inference
 
-    chosen = algorithms, problems, dimensions, suite
     table = inference.measures_table(
-        {str(path): options.read_inputs([path], *chosen) for path in inputs}
-        if per_input
-        else options.read_inputs(inputs, *chosen),
+        {str(path): selection.read([path]) for path in inputs} if per_input else selection.read(inputs),
         test=test,
         checkpoints=checkpoints or (),
         reference=reference,
@@ -267,4 +239,4 @@ def measures(
         measure=measure,
         threshold=threshold,
     )
-    options.print_table(table, format)
+    print_table(table, format)

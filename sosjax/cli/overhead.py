@@ -4,24 +4,24 @@ from typing import Annotated
 
 import typer
 
-from sosjax.cli.options import Format, TableFormat, print_table
-from sosjax.cli.run import Device
+from sosjax.cli.options import Device, Format, TableFormat
+from sosjax.cli.output import print_table
 
 _SOS_DIMENSIONS = [2, 10, 30, 50, 100, 500, 1000]
 
 
 def overhead(
-    names: Annotated[list[str], typer.Argument(metavar="ALGORITHM...", help="Algorithm names, or 'all'.")],
+    names: Annotated[list[str], typer.Argument(metavar="ALGORITHM", help="Algorithm names, or 'all'.")],
     dimensions: Annotated[
         list[int] | None,
-        typer.Option("--dimension", "-d", help="Repeatable. Default: SOS's, from 2 to 1000."),
+        typer.Option("--dimension", "-d", metavar="D", help="Repeatable. Default: SOS's, from 2 to 1000."),
     ] = None,
     budget: Annotated[int, typer.Option(min=1, help="Evaluations in a run.")] = 100_000,
     runs: Annotated[int, typer.Option(min=1, help="Timed runs.")] = 30,
     device: Device = None,
     format: Format = TableFormat.text,
 ) -> None:
-    """Measure what algorithms cost beyond their evaluations, on the sphere."""
+    """Time what algorithms cost beyond their evaluations."""
     from sosjax import algorithms
     from sosjax.overhead import overhead as measure
     from sosjax.report.table import Table

@@ -1,21 +1,27 @@
-"""Tables, figures and the report, from any `Results`. Nothing here imports JAX."""
+"""Tables, figures and the report, from any `Results`. Nothing here imports JAX.
 
-from sosjax.report.bias_report import write_bias_report
-from sosjax.report.comparison import comparison_table
-from sosjax.report.document import write_report
-from sosjax.report.league import league_table
-from sosjax.report.plots.curves import plot_diversity, plot_trends
-from sosjax.report.plots.distributions import plot_distributions, plot_ecdf, plot_target_ecdf
-from sosjax.report.plots.ranks import plot_critical_difference, plot_heat_map
-from sosjax.report.plots.style import Plot
-from sosjax.report.summaries import competition_table, summary_table
-from sosjax.report.table import Table
+Names load on first use, so a command that prints one table does not wait for the rest.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sosjax.report.comparison import comparison_table
+    from sosjax.report.document import write_bias_report, write_report
+    from sosjax.report.league import league_table
+    from sosjax.report.plots.curves import plot_diversity, plot_trends
+    from sosjax.report.plots.distributions import plot_distributions, plot_ecdf, plot_target_ecdf
+    from sosjax.report.plots.ranks import plot_critical_difference, plot_heat_map
+    from sosjax.report.plots.style import Plot
+    from sosjax.report.summaries import cec_table, summary_table
+    from sosjax.report.table import Table
 
 __all__ = [
     "Plot",
     "Table",
+    "cec_table",
     "comparison_table",
-    "competition_table",
     "league_table",
     "plot_critical_difference",
     "plot_distributions",
@@ -28,3 +34,34 @@ __all__ = [
     "write_bias_report",
     "write_report",
 ]
+
+_HOMES = {
+    "Plot": "plots.style",
+    "Table": "table",
+    "cec_table": "summaries",
+    "comparison_table": "comparison",
+    "league_table": "league",
+    "plot_critical_difference": "plots.ranks",
+    "plot_distributions": "plots.distributions",
+    "plot_diversity": "plots.curves",
+    "plot_ecdf": "plots.distributions",
+    "plot_heat_map": "plots.ranks",
+    "plot_target_ecdf": "plots.distributions",
+    "plot_trends": "plots.curves",
+    "summary_table": "summaries",
+    "write_bias_report": "document",
+    "write_report": "document",
+}
+_SUBPACKAGES = ("bias", "inference", "tuning")
+
+
+def __getattr__(name: str) -> Any:
+    if name in _SUBPACKAGES:
+        return import_module(f"{__name__}.{name}")
+    if name in _HOMES:
+        return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, *_SUBPACKAGES]

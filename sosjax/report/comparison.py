@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 import sosstats
-from sosjax.errors import InputError, suggest
+from sosjax.errors import InputError
+from sosjax.report.checks import one_of
 from sosjax.report.layout import Cell, Layout, Rows, cell, scientific
 from sosjax.report.samples import Samples, Values
 from sosjax.report.table import Table
+from sosjax.report.words import joined
 from sosjax.results.model import Results
 
 TESTS = {"asa": "the ASA procedure", "rank-sum": "the two-sided Wilcoxon rank-sum test"}
@@ -32,8 +34,7 @@ def comparison_table(
 
     `test` is "asa" or "rank-sum". `effect_size` shows Vargha and Delaney's A12 beside each verdict.
     """
-    if test not in TESTS:
-        raise InputError(f"Unknown test '{test}'. {suggest(test, TESTS)}")
+    one_of(test, "test", TESTS)
     samples = Samples.of(results, allow_missing=True, **values)
     if len(samples.algorithms) < 2:
         raise InputError(
@@ -85,7 +86,7 @@ def _caption(samples: Samples, reference: int, test: str, alpha: float, used: np
         f"In brackets is A12, the chance that a run of {name} beats one of the other." if a12 else "",
         samples.notes,
     ]
-    return " ".join(filter(None, sentences))
+    return joined(*sentences)
 
 
 def _layout(

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 import sosstats
-from sosjax.errors import InputError, suggest
+from sosjax.errors import InputError
+from sosjax.report.checks import one_of
 from sosjax.report.layout import Cell, Layout
-from sosjax.report.samples import Samples, Values, plural
+from sosjax.report.samples import Samples, Values
 from sosjax.report.table import Table
+from sosjax.report.words import joined, plural
 from sosjax.results.model import Results
 
 # test: (its name, its function in sosstats, the ranks that its post-hoc tests use)
@@ -25,6 +27,11 @@ TESTS = ("holm-bonferroni", *_RANK_TESTS)
 _CHOSEN_FROM_THE_DATA = (
     "The reference was chosen for ranking first, which makes false alarms likelier than alpha."
 )
+_ADJUSTED = {
+    "none": "not adjusted",
+    "bh": "adjusted by the Benjamini-Hochberg procedure",
+    "by": "adjusted by the Benjamini-Yekutieli procedure",
+}
 _OUTCOMES = {"+": "worse", "=": "not different", "-": "BETTER", "": "reference"}
 
 
@@ -83,8 +90,7 @@ def league_table(
     `test` is "holm-bonferroni", "friedman", "iman-davenport", "aligned-ranks" or "quade". All but the first
     take a `post_hoc` procedure, and `all_pairs` compares every pair instead of one reference.
     """
-    if test not in TESTS:
-        raise InputError(f"Unknown test '{test}'. {suggest(test, TESTS)}")
+    one_of(test, "test", TESTS)
     all_pairs = all_pairs or post_hoc in sosstats.PAIR_ADJUSTMENTS
     if test == "holm-bonferroni" and (all_pairs or post_hoc not in (None, "holm")):
         raise InputError(
@@ -99,7 +105,7 @@ def league_table(
     notes = [_CHOSEN_FROM_THE_DATA if reference is None and not all_pairs else "", standings.samples.notes]
     if test == "holm-bonferroni":
         table = _holm_bonferroni(standings, chosen, alpha)
-        return replace(table, caption=" ".join(filter(None, [table.caption, *notes])))
+        return replace(table, caption=joined(table.caption, *notes))
     if len(standings.table) < 2:
         raise InputError(f"The {test} test needs at least two problems. For one, use `sosjax compare`.")
     if test == "aligned-ranks":
@@ -114,16 +120,16 @@ def league_table(
         "published_variance": published_variance,
     }
     data, layout = (
-        _all_pairs(standings, options) if all_pairs else _against_control(standings, chosen, options)
+        _all_pairs(standings, options) if all_pairs else _against_reference(standings, chosen, options)
     )
     caution = "" if omnibus.p_value <= alpha else ", so it finds no difference and the rows are only a guide"
     caption = (
         f"Mean ranks by {standings.basis}; lower is better. The {name} test gives a statistic of "
         f"{omnibus.statistic:.4g} and p = {omnibus.p_value:.3g}{caution}. Two-sided post-hoc tests at "
-        f"alpha = {alpha:g}, adjusted by the {method.title()} procedure."
+        f"alpha = {alpha:g}, {_ADJUSTED.get(method, f'adjusted by the {method.title()} procedure')}."
     )
     data = data.assign(statistic=omnibus.statistic, omnibus_p_value=omnibus.p_value)
-    return Table(data, f"{name} ranking", " ".join(filter(None, [caption, *notes])), layout=layout)
+    return Table(data, f"{name} ranking", joined(caption, *notes), layout=layout)
 
 
 def _quantile(scores: np.ndarray, axis: int, p: float) -> np.ndarray:
@@ -147,10 +153,10 @@ def _holm_bonferroni(standings: Standings, reference: int | None, alpha: float) 
     return Table(data, "Holm-Bonferroni league table", caption.strip(), layout=_layout(data))
 
 
-def _against_control(
-    standings: Standings, control: int | None, options: dict[str, Any]
+def _against_reference(
+    standings: Standings, reference: int | None, options: dict[str, Any]
 ) -> tuple[pd.DataFrame, Layout]:
-    found = sosstats.post_hoc_reference(standings.table, reference=control, **options)
+    found = sosstats.post_hoc_reference(standings.table, reference=reference, **options)
     labels = standings.samples.algorithms
     steps = len(found.others) - np.argsort(np.argsort(found.p_value, kind="stable"))
     divisors = {"holm": steps, "hochberg": steps, "bonferroni-dunn": len(steps), "bonferroni": len(steps)}

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sosjax.report.table import Table
+from sosjax.report.words import span
 from sosjax.results.model import Results
 from sosjax.sizes import size_in_words
 
@@ -52,7 +53,6 @@ def overview_table(results: Results) -> Table:
 def info_table(results: Results, name: str) -> Table:
     study, planned = results.about["study"], results.planned_runs or len(results)
     state = "complete" if results.complete else f"incomplete, {len(results) / planned:.1%} done"
-    budgets = sorted({problem.budget or 0 for problem in results.problems})
     facts = {
         "title": study.get("title"),
         "state": state,
@@ -60,7 +60,7 @@ def info_table(results: Results, name: str) -> Table:
         "evaluations": f"{sum(results._runs['evaluations'].tolist()):,}",
         "algorithms": _some(list(results.parameters)),
         "problems": _some([str(problem) for problem in results.problems]),
-        "budget": " to ".join(dict.fromkeys(f"{budget:,}" for budget in (budgets[0], budgets[-1]))),
+        "budget": span([problem.budget or 0 for problem in results.problems]),
         **{key: study.get(key) for key in ("seed", "rng", "precision", "initial_populations")},
         **results.about["versions"],
         **results.about["hardware"],

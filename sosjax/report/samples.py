@@ -11,9 +11,11 @@ import numpy as np
 import pandas as pd
 
 from sosjax.errors import InputError, suggest
+from sosjax.report.checks import one_of
+from sosjax.report.words import plural
 from sosjax.results.model import ProblemInfo, Results
 
-MEASURES = ("error", "fitness")
+_MEASURES = ("error", "fitness")
 
 
 class Values(TypedDict, total=False):
@@ -62,7 +64,7 @@ class Samples:
         if checkpoint is not None:
             samples._move_to_checkpoint(results, checkpoint)
         if threshold is not None:
-            check_threshold(threshold, measure)
+            _check_threshold(threshold, measure)
             values[values <= threshold] = 0.0
         return samples
 
@@ -188,11 +190,7 @@ def one_problem(results: Results, name: str | None, dimension: int | None) -> Re
     return results.on([results.problem(name, dimension)])
 
 
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def check_threshold(threshold: float, measure: str) -> None:
+def _check_threshold(threshold: float, measure: str) -> None:
     if measure != "error":
         raise InputError("A threshold applies to errors, but the fitness is being analysed. Leave it out.")
     if not 0 <= threshold < math.inf:
@@ -214,10 +212,8 @@ def _deviation(ordered: np.ndarray, axis: int) -> np.ndarray:
 
 
 def _choose_measure(runs: pd.DataFrame, measure: str | None) -> str:
-    if measure is not None and measure not in MEASURES:
-        raise InputError(f"Unknown measure '{measure}'. {suggest(measure, MEASURES)}")
     gaps = []
-    for candidate in [str(measure)] if measure else MEASURES:
+    for candidate in _MEASURES if measure is None else [one_of(str(measure), "measure", _MEASURES)]:
         unknown = runs[runs[candidate].isna()]
         if unknown.empty:
             return candidate

@@ -37,7 +37,7 @@ def summary_table(results: Results, **values: Unpack[Values]) -> Table:
     )
 
 
-def competition_table(results: Results, *, checkpoint: int | str | None = None) -> Table:
+def cec_table(results: Results, *, checkpoint: int | str | None = None) -> Table:
     """The table that CEC competitions ask for: each algorithm's errors, with those up to 1e-8 as 0."""
     samples = Samples.of(
         results, measure="error", threshold=SOLVED, checkpoint=checkpoint, allow_missing=True

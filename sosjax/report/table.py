@@ -22,6 +22,7 @@ class Table:
 
     CSV and JSON give `data` at full precision, without its index. The formats for readers show `layout`,
     which by default is `data` rounded, with its first `keys` columns repeated where a wide table splits.
+    A layout is opaque: only this package makes or reads one.
     """
 
     data: pd.DataFrame

@@ -32,6 +32,8 @@ def runs(tmp_path_factory):
             "algorithm,rank,z,p_value,threshold,rejected",
             3,
         ),
+        ("compare --table cec -d 10 --suite cec2014", "problem,dimension,algorithm,runs,best", 6),
+        ("best -a B -a C --suite cec2014 --threshold 1", "place,algorithm,runs,percentile", 2),
         ("export -a C", "algorithm,problem,dimension,run,fitness,error,evaluations", 24),
     ],
 )
@@ -50,6 +52,9 @@ def test_csv_columns(cli, runs, command, columns, rows):
         ("compare --checkpoint 10%", "No trend is stored"),
         ("compare -a A", "needs two algorithms"),
         ("compare --measure fitness --threshold 1e-8", "applies to errors"),
+        ("compare --table summary --reference A", "--reference does not apply to --table summary"),
+        ("quantiles --table chances", "Leave out the inputs"),
+        ("list corrections", "Only algorithms and suites"),
         ("rank --post-hoc hommel", "Choose a test"),
         ("rank --test friedman --post-hoc homel", "hommel"),
         ("rank --quantile 7", "between 0 and 1"),
@@ -72,7 +77,7 @@ def run(*arguments):
     with contextlib.suppress(SystemExit):
         main([*arguments, {str(runs)!r}])
 run("compare"), run("rank"), run("export")
-assert "matplotlib" not in sys.modules
+assert not {{"matplotlib", "sosjax.report.document"}} & set(sys.modules)
 run("report", "-p", "*9", "--figure-format", "png", "-o", {str(tmp_path)!r})
 assert "jax" not in sys.modules
 """

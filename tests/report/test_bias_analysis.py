@@ -135,7 +135,7 @@ def test_arrays_of_objects_are_not_unpickled(cli, tmp_path):
 def test_other_problems_need_asking_for():
     with pytest.raises(InputError, match="classic/sphere, not from a bias function"):
         bias.analyse(planted([1], "classic/sphere"))
-    assert bias.analyse(planted([1], "mine"), any_problem=True).frame["verdict"].tolist() == [
+    assert bias.analyse(planted([1], "mine"), any_problem=True).data["verdict"].tolist() == [
         "none",
         "strong",
     ]
@@ -144,8 +144,8 @@ def test_other_problems_need_asking_for():
 def test_the_default_verdict_ignores_the_rest_of_the_sweep_and_the_papers_does_not():
     extreme = 0.5 + (UNIFORM - 0.5) / 1e6 - 0.4999
     both = bias.read_positions(np.stack([CENTRAL, extreme]), lower=0, upper=1)
-    assert bias.analyse(both).frame["verdict"].tolist() == ["strong", "strong"]
-    scaled = bias.analyse(both, paper_scale=True).frame
+    assert bias.analyse(both).data["verdict"].tolist() == ["strong", "strong"]
+    scaled = bias.analyse(both, paper_scale=True).data
     assert scaled["verdict"].tolist() == ["mild", "strong"]
     assert scaled["sb"][0] == pytest.approx(
         anderson_darling(CENTRAL).mean() / anderson_darling(extreme).mean()
@@ -178,7 +178,7 @@ def test_figures_draw_the_analysed_numbers(sweep):
     drawn = bias.plot_positions(sweep, label).ax.collections[0].get_offsets()[:, 1]
     np.testing.assert_allclose(drawn, (sweep.results.positions(label).values.ravel() + 1) / 4)
     cells = bias.plot_corrections(sweep).data.set_index(["configuration", "correction"])["sb"]
-    assert cells["de f=0.4", "mirror"] == sweep.frame.set_index("algorithm")["sb"][label]
+    assert cells["de f=0.4", "mirror"] == sweep.data.set_index("algorithm")["sb"][label]
     assert bias.plot_infeasibility(sweep, "f").data["median"].tolist() == pytest.approx(np.arange(1, 7) / 10)
     with pytest.raises(InputError, match="Name one of the configurations"):
         bias.plot_positions(sweep)

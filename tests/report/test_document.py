@@ -4,12 +4,15 @@ import os
 import re
 import shutil
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from sosjax.errors import InputError
 from sosjax.report import write_report
+from sosjax.report.document import findings
+from sosjax.report.samples import Samples
 from sosjax.results import ProblemInfo, read
 from tests.report.made_up import AWKWARD_LABELS, PROBLEMS, from_finals, made_up
 
@@ -117,6 +120,23 @@ def test_partial_and_mixed_results_are_reported_with_a_caution(tmp_path):
     write_report(results, tmp_path, figure_formats=["png"])
     assert "'C' has no runs on cec2014/f1" in words_of(tmp_path)
     assert "1 run ended with an infinite value" in words_of(tmp_path)
+
+
+def test_runs_under_a_threshold_are_not_said_to_have_reached_the_optimum():
+    results = from_finals({"A": [1e-9, 0.3, 0.4, 7]})
+    assert findings.solved(Samples.of(results)) == "The final error is 1e-08 or less in 1 of 4 runs."
+    assert (
+        findings.solved(Samples.of(results, threshold=0.5))
+        == "The final error is 0.5 or less in 3 of 4 runs."
+    )
+
+
+def test_the_command_that_repeats_a_race_has_its_budget(tmp_path):
+    race = {"budget": 12_345, "alpha": 0.05, "first_fresh_run": 2}
+    results = replace(from_finals({"A": [1, 2]}), about={"race": race, "study_text": "seed = 1"})
+    write_report(results, tmp_path, dimensions=range(2, 3), figure_formats=[])
+    assert "sosjax tune study.toml --budget 12345 -o" in words_of(tmp_path)
+    assert "--dimension 2 -o report" in words_of(tmp_path)
 
 
 def test_the_real_cec_2017_results(reference, tmp_path):

@@ -80,7 +80,7 @@ def test_threshold_and_the_competition_table():
     results = from_finals({"A": np.arange(1, 9) * 1e-12, "B": np.arange(1, 9) * 1e-9})
     assert report.comparison_table(results).data["verdict"].item() == "+"
     assert report.comparison_table(results, threshold=1e-8).data["verdict"].item() == "="
-    assert report.competition_table(results).data["worst"].tolist() == [0, 0]
+    assert report.cec_table(results).data["worst"].tolist() == [0, 0]
 
 
 def test_constant_tiny_and_infinite_samples():

@@ -74,6 +74,10 @@ def test_importance_is_the_analysis_of_variance_of_the_ranks():
     )
 
 
+def test_a_lone_configuration_is_not_said_to_beat_others():
+    assert "other" not in " ".join(tuning.findings(made_up(GRID[:1])))
+
+
 def test_samples_are_binned_and_a_parameter_counts_only_where_it_applies():
     draws = np.random.default_rng(1).random((60, 2))
     settings = [{"name": "de", "f": f, "cr": cr if i % 2 else None} for i, (f, cr) in enumerate(draws)]
@@ -89,7 +93,7 @@ def test_a_table_from_elsewhere_has_a_best_but_no_parameters(tmp_path, cli):
     results.final(parameters=False).drop(columns="error").to_csv(path, index=False)
     table = pd.read_csv(io.StringIO(cli("best", path, "--format", "csv").out))
     assert table["algorithm"].tolist() == tuning.best_table(results).data["algorithm"].tolist()
-    refused = cli("importance", path)
+    refused = cli("importance", path, "--table", "effects")
     assert refused.status == 2 and "No parameter varies" in refused.err
     with pytest.raises(InputError, match="no winner"):
         tuning.confirmation_table(results)

@@ -29,41 +29,41 @@ class Case:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """`frame` has a row of verdicts for each of `cases`."""
+    """What `analyse` found, with its options. `data` has a row for each configuration and problem."""
 
     results: Results
-    cases: list[Case]
-    frame: pd.DataFrame
+    data: pd.DataFrame
     alpha: float
     adjustment: str
     paper_scale: bool
+    _cases: list[Case]
 
     @cached_property
-    def settings(self) -> pd.DataFrame:
-        """For each row of `frame`, the parameters that vary; missing where one has no effect."""
-        settings = self.results.configurations().reindex(self.frame["algorithm"]).reset_index(drop=True)
+    def _settings(self) -> pd.DataFrame:
+        """For each row of `data`, the parameters that vary; missing where one has no effect."""
+        settings = self.results.configurations().reindex(self.data["algorithm"]).reset_index(drop=True)
         return settings.loc[:, [settings[name].nunique() > 1 for name in settings]]
 
     @cached_property
-    def problems(self) -> list[ProblemInfo]:
-        return list({id(case.problem): case.problem for case in self.cases}.values())
+    def _problems(self) -> list[ProblemInfo]:
+        return list({id(case.problem): case.problem for case in self._cases}.values())
 
-    def name_of(self, case: Case) -> str:
-        return case.algorithm if len(self.problems) == 1 else f"{case.algorithm} on {case.problem}"
+    def _name_of(self, case: Case) -> str:
+        return case.algorithm if len(self._problems) == 1 else f"{case.algorithm} on {case.problem}"
 
-    def find(self, algorithm: str | None, problem: str | None, dimension: int | None) -> int:
+    def _find(self, algorithm: str | None, problem: str | None, dimension: int | None) -> int:
         """The row of this configuration; what leaves no choice may be None."""
         labels = self.results.algorithms
         if algorithm not in labels and (algorithm is not None or len(labels) > 1):
             raise InputError(f"Name one of the configurations. {suggest(algorithm or '', labels)}")
         wanted = self.results.problem(problem, dimension)
-        for row, case in enumerate(self.cases):
+        for row, case in enumerate(self._cases):
             if algorithm in (None, case.algorithm) and case.problem is wanted:
                 return row
         raise InputError(f"'{algorithm}' has too few runs on {wanted}.")
 
     def __repr__(self) -> str:
-        return f"<Analysis of structural bias: {self.frame['verdict'].value_counts().to_dict()}>"
+        return f"<Analysis of structural bias: {self.data['verdict'].value_counts().to_dict()}>"
 
 
 def analyse(
@@ -109,7 +109,7 @@ def analyse(
     if paper_scale:
         frame["raw_sb"] = frame["sb"]
         frame["sb"], frame["verdict"] = sosstats.normalise_bias(frame["sb"].to_numpy())
-    return Analysis(results, list(cases), frame, alpha, adjustment, paper_scale)
+    return Analysis(results, frame, alpha, adjustment, paper_scale, list(cases))
 
 
 def _on_bias_functions(results: Results) -> Results:

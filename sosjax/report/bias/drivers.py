@@ -14,7 +14,7 @@ def drivers_table(analysis: Analysis) -> Table:
     """Each parameter's share of the variance in the configurations' ranks by SB, largest first."""
     _require_parameters(analysis)
     # Ranks keep an infinite SB in its place. As the errors of a grid, they can be split as tuning does.
-    ranks = analysis.frame["sb"].rank().groupby(analysis.frame["algorithm"], sort=False).mean()
+    ranks = analysis.data["sb"].rank().groupby(analysis.data["algorithm"], sort=False).mean()
     runs = ranks.rename("error").reset_index().assign(problem="sb", dimension=1, run=0, evaluations=0)
     grid = Results(runs.assign(fitness=runs["error"]), [ProblemInfo("sb", 1)], analysis.results.parameters)
     caption = (
@@ -27,10 +27,10 @@ def drivers_table(analysis: Analysis) -> Table:
 def effects_table(analysis: Analysis) -> Table:
     """At each value of each parameter, the share of configurations with any bias and with strong bias."""
     _require_parameters(analysis)
-    verdict = analysis.frame["verdict"]
-    frame = analysis.frame.assign(biased=verdict != "none", strong=verdict == "strong")
+    verdict = analysis.data["verdict"]
+    frame = analysis.data.assign(biased=verdict != "none", strong=verdict == "strong")
     parts = {
-        name: frame.groupby(levels_of(analysis.settings[name]).rename("value"), observed=True)
+        name: frame.groupby(levels_of(analysis._settings[name]).rename("value"), observed=True)
         .agg(
             configurations=("biased", "size"),
             biased_share=("biased", "mean"),
@@ -38,7 +38,7 @@ def effects_table(analysis: Analysis) -> Table:
             infeasible_share=("infeasible_share", "mean"),
         )
         .rename(index=str)
-        for name in analysis.settings
+        for name in analysis._settings
     }
     caption = "Over all configurations with this value: how many are biased, and their infeasible candidates."
     return Table(
@@ -47,5 +47,5 @@ def effects_table(analysis: Analysis) -> Table:
 
 
 def _require_parameters(analysis: Analysis) -> None:
-    if analysis.settings.columns.empty:
+    if analysis._settings.columns.empty:
         raise InputError("No parameter varies here. Use the results file of a study that sweeps some.")

@@ -35,8 +35,8 @@ def plot_positions(
     """Each run's final point in parallel coordinates, coloured by its fitness. Triangles mark rejections."""
     from matplotlib.ticker import MaxNLocator
 
-    index = analysis.find(algorithm, problem, dimension)
-    case, row = analysis.cases[index], analysis.frame.iloc[index]
+    index = analysis._find(algorithm, problem, dimension)
+    case, row = analysis._cases[index], analysis.data.iloc[index]
     run, coordinate = np.indices(case.x.shape).reshape(2, -1)
     data = pd.DataFrame(
         {"run": run, "coordinate": coordinate + 1, "position": case.x.ravel(), "fitness": case.fitness[run]}
@@ -61,7 +61,7 @@ def plot_positions(
     ax.set(xlim=(0.3, case.x.shape[1] + 0.7), ylim=(-0.03, 1.08))
     ax.set(xlabel="dimension", ylabel="position, from lower to upper bound")
     verdict = f"bias: {row['verdict']} (SB = {row['sb']:.3g}); kind: {row['kind']}"
-    ax.set_title(f"{literal(analysis.name_of(case), longest=72)}\n{verdict}", fontsize=9)
+    ax.set_title(f"{literal(analysis._name_of(case), longest=72)}\n{verdict}", fontsize=9)
     return Plot(ax, data)
 
 
@@ -74,7 +74,7 @@ def plot_corrections(analysis: Analysis, *, of: str = "sb", ax: "Axes | None" = 
 
     if of not in ("sb", "infeasible_share"):
         raise InputError(f"A heat map cannot show '{of}'. {suggest(of, ['sb', 'infeasible_share'])}")
-    frame = analysis.frame.assign(
+    frame = analysis.data.assign(
         correction=_corrections(analysis), configuration=_without_correction(analysis)
     )
     frame = frame.assign(biased_share=frame["verdict"] != "none").dropna(subset="correction")
@@ -107,22 +107,24 @@ def plot_corrections(analysis: Analysis, *, of: str = "sb", ax: "Axes | None" = 
     return Plot(ax, cells[of].mean().reset_index())
 
 
-def plot_infeasibility(analysis: Analysis, by: str | None = None, *, ax: "Axes | None" = None) -> Plot:
-    """Box plots of the runs' shares of infeasible candidates, by configuration or by one parameter."""
-    if analysis.frame["infeasible_share"].isna().all():
+def plot_infeasibility(analysis: Analysis, parameter: str | None = None, *, ax: "Axes | None" = None) -> Plot:
+    """Box plots of the runs' shares of infeasible candidates, by configuration or by one `parameter`."""
+    if analysis.data["infeasible_share"].isna().all():
         raise InputError("These results do not count infeasible candidates; those of `sosjax run` do.")
-    if by is not None and by not in analysis.settings:
-        raise InputError(f"'{by}' does not vary here. {suggest(by, analysis.settings)}")
-    if by is None and len(analysis.cases) > MOST_ROWS:
+    if parameter is not None and parameter not in analysis._settings:
+        raise InputError(f"'{parameter}' does not vary here. {suggest(parameter, analysis._settings)}")
+    if parameter is None and len(analysis._cases) > MOST_ROWS:
         raise InputError(
-            f"Too many configurations for a box each; name a parameter. {suggest('', analysis.settings)}"
+            f"Too many configurations for a box each; name a parameter. {suggest('', analysis._settings)}"
         )
-    groups = levels_of(analysis.settings[by] if by else pd.Series(map(analysis.name_of, analysis.cases)))
-    shares = pd.Series(np.concatenate([case.infeasible_share for case in analysis.cases]))
-    by_group = shares.groupby(groups.repeat(analysis.frame["runs"]).array, observed=True)
+    groups = levels_of(
+        analysis._settings[parameter] if parameter else pd.Series(map(analysis._name_of, analysis._cases))
+    )
+    shares = pd.Series(np.concatenate([case.infeasible_share for case in analysis._cases]))
+    by_group = shares.groupby(groups.repeat(analysis.data["runs"]).array, observed=True)
     ends = {"whislo": 0, "q1": 0.25, "med": 0.5, "q3": 0.75, "whishi": 1}
     boxes = by_group.quantile(np.array([*ends.values()])).unstack().dropna().set_axis(list(ends), axis=1)
-    ax = axes(ax, size=(4.2 if by else 6.4, 3.2 if by else 1.1 + 0.23 * len(boxes)))
+    ax = axes(ax, size=(4.2 if parameter else 6.4, 3.2 if parameter else 1.1 + 0.23 * len(boxes)))
     ax.bxp(
         boxes.to_dict("records"),
         orientation="horizontal",
@@ -133,21 +135,23 @@ def plot_infeasibility(analysis: Analysis, by: str | None = None, *, ax: "Axes |
         medianprops={"color": colour(1), "linewidth": 2},
     )
     ax.set_yticks(np.arange(len(boxes)) + 1, _told_apart(boxes.index), fontsize=8)
-    ax.set(xlim=(-0.02, 1.02), xlabel="share of infeasible candidates", ylabel=literal(by or ""))
+    ax.set(xlim=(-0.02, 1.02), xlabel="share of infeasible candidates", ylabel=literal(parameter or ""))
     ax.invert_yaxis()
     data = boxes.set_axis(["least", "lower_quartile", "median", "upper_quartile", "most"], axis=1)
-    return Plot(ax, data.rename(index=str).rename_axis(by or "algorithm").reset_index())
+    return Plot(ax, data.rename(index=str).rename_axis(parameter or "algorithm").reset_index())
 
 
 def _corrections(analysis: Analysis) -> list[str | None]:
-    found = [analysis.results.parameters.get(case.algorithm, {}).get("correction") for case in analysis.cases]
+    found = [
+        analysis.results.parameters.get(case.algorithm, {}).get("correction") for case in analysis._cases
+    ]
     if not any(found):
         raise InputError("These results name no corrections; those of `sosjax run` do.")
     return found
 
 
 def _without_correction(analysis: Analysis) -> list[str]:
-    return [re.sub(r" correction=\S+", "", analysis.name_of(case)) for case in analysis.cases]
+    return [re.sub(r" correction=\S+", "", analysis._name_of(case)) for case in analysis._cases]
 
 
 def _told_apart(names: pd.Index) -> list[str]:

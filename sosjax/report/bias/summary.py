@@ -2,7 +2,8 @@
 
 from sosjax.report.bias.analysis import Analysis
 from sosjax.report.bias.drivers import drivers_table, effects_table
-from sosjax.report.bias.tables import most_biased_first, span
+from sosjax.report.bias.tables import most_biased_first
+from sosjax.report.words import span
 
 _USUAL_RUNS = 30
 _FEWEST_IN_A_SWEEP = 10
@@ -18,7 +19,7 @@ _KINDS = {
 
 def findings(analysis: Analysis) -> list[str]:
     """How many configurations are biased, the worst, the kinds of bias, and what drives it."""
-    frame = analysis.frame
+    frame = analysis.data
     sentences = [_about_one(analysis, 0)] if len(frame) == 1 else _about_many(analysis)
     if frame["runs"].min() < _USUAL_RUNS:
         sentences.append(f"With {span(frame['runs'])} runs the tests can miss a bias; 50 or more are usual.")
@@ -27,12 +28,12 @@ def findings(analysis: Analysis) -> list[str]:
 
 def is_sweep(analysis: Analysis) -> bool:
     """Whether there are enough configurations, differing in both parameters and bias, to relate the two."""
-    enough = analysis.frame["algorithm"].nunique() >= _FEWEST_IN_A_SWEEP
-    return enough and not analysis.settings.columns.empty and analysis.frame["sb"].nunique() > 1
+    enough = analysis.data["algorithm"].nunique() >= _FEWEST_IN_A_SWEEP
+    return enough and not analysis._settings.columns.empty and analysis.data["sb"].nunique() > 1
 
 
 def _about_one(analysis: Analysis, index: int) -> str:
-    row, name = analysis.frame.iloc[index], analysis.name_of(analysis.cases[index])
+    row, name = analysis.data.iloc[index], analysis._name_of(analysis._cases[index])
     kind = _KINDS.get(row["kind"])
     if row["verdict"] == "none":
         rest = f", but tests over all dimensions find {kind} (p = {row['kind_p_value']:.2g})" if kind else ""
@@ -44,9 +45,9 @@ def _about_one(analysis: Analysis, index: int) -> str:
 
 
 def _about_many(analysis: Analysis) -> list[str]:
-    frame = analysis.frame
+    frame = analysis.data
     strong, mild, none = ((frame["verdict"] == verdict).sum() for verdict in ("strong", "mild", "none"))
-    things = "configurations" if len(analysis.problems) == 1 else "pairs of configuration and problem"
+    things = "configurations" if len(analysis._problems) == 1 else "pairs of configuration and problem"
     chance = (
         analysis.alpha
         if analysis.adjustment != "none"

@@ -1,12 +1,12 @@
 """The verdict on each configuration, and the tests behind it."""
 
 import numpy as np
-import pandas as pd
 
 from sosjax.errors import InputError, suggest
 from sosjax.report.bias.analysis import PER_DIMENSION, Analysis
 from sosjax.report.layout import Layout
 from sosjax.report.table import Table
+from sosjax.report.words import span
 
 _SHOWN = ["sb", "rejected_dimensions", "verdict", "kind"]
 _STRENGTH = {"none": 0, "mild": 1, "strong": 2}
@@ -15,8 +15,8 @@ _ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm":
 
 def bias_table(analysis: Analysis, *, sort: str | None = None) -> Table:
     """A row per configuration and problem. `sort` names a column; measures of bias put the worst first."""
-    taken = {name: f"{name}_parameter" for name in analysis.frame}
-    frame = analysis.frame.join(analysis.settings.rename(columns=taken))
+    taken = {name: f"{name}_parameter" for name in analysis.data}
+    frame = analysis.data.join(analysis._settings.rename(columns=taken))
     if sort in ("sb", "rejected_dimensions", "verdict", "infeasible_share"):
         frame = frame.iloc[most_biased_first(analysis, sort)]
     elif sort in frame:
@@ -42,10 +42,10 @@ def bias_table(analysis: Analysis, *, sort: str | None = None) -> Table:
 
 def dimensions_table(analysis: Analysis) -> Table:
     """The Anderson-Darling test of each coordinate of each configuration."""
-    rows = analysis.frame.index.repeat(analysis.frame["dimension"])
-    frame = analysis.frame.loc[rows, ["algorithm", "problem", "dimension"]]
+    rows = analysis.data.index.repeat(analysis.data["dimension"])
+    frame = analysis.data.loc[rows, ["algorithm", "problem", "dimension"]]
     frame["coordinate"] = frame.groupby(level=0).cumcount() + 1
-    tests = {name: np.concatenate([case.tests[name] for case in analysis.cases]) for name in PER_DIMENSION}
+    tests = {name: np.concatenate([case.tests[name] for case in analysis._cases]) for name in PER_DIMENSION}
     return Table(
         frame.assign(**tests).reset_index(drop=True), "Tests by dimension", _method(analysis), keys=4
     )
@@ -53,19 +53,15 @@ def dimensions_table(analysis: Analysis) -> Table:
 
 def most_biased_first(analysis: Analysis, by: str = "verdict") -> np.ndarray:
     """Row numbers. Ties, as between infinite SBs, go by the other measures."""
-    frame = analysis.frame.assign(verdict=analysis.frame["verdict"].map(_STRENGTH))
+    frame = analysis.data.assign(verdict=analysis.data["verdict"].map(_STRENGTH))
     columns = list(dict.fromkeys([by, "rejected_dimensions", "sb", "kind_p_value"]))
     return frame.sort_values(columns, ascending=[name == "kind_p_value" for name in columns]).index.to_numpy()
 
 
-def span(values: pd.Series) -> str:
-    return " to ".join(dict.fromkeys(f"{value:,}" for value in (values.min(), values.max())))
-
-
 def _method(analysis: Analysis) -> str:
-    where = f" on {analysis.problems[0]}" if len(analysis.problems) == 1 else ""
+    where = f" on {analysis._problems[0]}" if len(analysis._problems) == 1 else ""
     adjustment = _ADJUSTMENTS.get(analysis.adjustment, analysis.adjustment)
     return (
-        f"Anderson-Darling test of uniformity in each dimension, over {span(analysis.frame['runs'])} "
+        f"Anderson-Darling test of uniformity in each dimension, over {span(analysis.data['runs'])} "
         f"runs{where}; alpha = {analysis.alpha:g}, with {adjustment} adjustment."
     )

@@ -13,7 +13,7 @@ def add(draft: Draft, analysis: bias.Analysis, *, drawn: int = 8) -> None:
     """Add the findings, tables and figures, with the final positions of the `drawn` most biased."""
     draft.findings += bias.findings(analysis)
     draft.section("Structural bias")
-    by_correction = "correction" in analysis.settings
+    by_correction = "correction" in analysis._settings
     if by_correction:
         draft.figure("bias-by-correction", bias.plot_corrections(analysis), "Bias under each correction.")
     draft.table("bias", bias.bias_table(analysis, sort="verdict"))
@@ -25,13 +25,13 @@ def add(draft: Draft, analysis: bias.Analysis, *, drawn: int = 8) -> None:
 
     draft.section("Final positions")
     for row in most_biased_first(analysis)[:drawn]:
-        case = analysis.cases[row]
+        case = analysis._cases[row]
         plot = bias.plot_positions(analysis, case.algorithm, case.problem.name, case.problem.dimension)
-        name = analysis.name_of(case)
+        name = analysis._name_of(case)
         caption = f"{name}: a mark for each run. Triangles show the dimensions that are not uniform."
-        draft.figure(f"positions-{name}", plot, caption, small=len(analysis.cases) > 1)
+        draft.figure(f"positions-{name}", plot, caption, small=len(analysis._cases) > 1)
 
-    if analysis.frame["infeasible_share"].notna().any():
+    if analysis.data["infeasible_share"].notna().any():
         _infeasibility(draft, analysis, by_correction)
 
 
@@ -41,9 +41,9 @@ def _infeasibility(draft: Draft, analysis: bias.Analysis, by_correction: bool) -
         plot = bias.plot_corrections(analysis, of="infeasible_share")
         draft.figure("infeasible-by-correction", plot, "The mean share of candidates outside the box.")
     caption = "Quartiles and extremes of the runs' shares of candidates outside the box, by {}."
-    if len(analysis.cases) <= MOST_ROWS:
+    if len(analysis._cases) <= MOST_ROWS:
         draft.figure("infeasible", bias.plot_infeasibility(analysis), caption.format("configuration"))
-    elif not analysis.settings.columns.empty:
+    elif not analysis._settings.columns.empty:
         means = bias.effects_table(analysis).data.groupby("parameter")["infeasible_share"]
         for name in (means.max() - means.min()).nlargest(_PARAMETERS_DRAWN).index:
             draft.figure(

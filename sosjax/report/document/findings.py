@@ -1,27 +1,17 @@
 """What the tables say, in plain words."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from sosjax.report.comparison import TESTS
 from sosjax.report.document.settings import Settings
-from sosjax.report.samples import Samples, plural
+from sosjax.report.samples import Samples
+from sosjax.report.words import listing, plural
 from sosjax.results.cec_schedule import SOLVED
 from sosjax.results.model import ProblemInfo, Results
 
-_MOST_NAMED = 4
 _FEW_RUNS = 10
 _FEW_PROBLEMS = 5
-
-
-def listing(names: Sequence[str]) -> str:
-    """The names in a sentence; of many, the first few and a count."""
-    names = list(names)
-    if len(names) > _MOST_NAMED + 1:
-        names = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def scope(samples: Samples) -> str:
@@ -88,10 +78,13 @@ def _verdicts(table: pd.DataFrame, opening: str) -> str:
 
 
 def solved(samples: Samples) -> str:
-    if samples.measure != "error" or not (reached := samples.values <= SOLVED).any():
+    """A threshold has made every error up to it 0, so a larger one stands in for 1e-8."""
+    limit = max(SOLVED, samples.threshold or 0)
+    if samples.measure != "error" or not (reached := samples.values <= limit).any():
         return ""
     where = f", on {reached.any(axis=(1, 2)).sum()} of the problems" if len(samples.problems) > 1 else ""
-    return f"{reached.sum():,} of {plural(samples.counts.sum(), 'run')} reached an error of 1e-8{where}."
+    runs = f"{reached.sum():,} of {plural(samples.counts.sum(), 'run')}"
+    return f"The {samples.quantity} is {limit:g} or less in {runs}{where}."
 
 
 def cautions(results: Results, samples: Samples, *, raced: bool) -> list[str]:

@@ -1,12 +1,14 @@
 """A report's folder: it is drafted out of sight, and replaces only an earlier report."""
 
 import json
+import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from sosjax.errors import InputError, suggest
+from sosjax.errors import InputError
+from sosjax.report.checks import one_of
 from sosjax.report.document import outputs
 from sosjax.report.document.draft import FIGURE_FORMATS, Draft
 from sosjax.results.exporters.output import scratch_beside
@@ -17,17 +19,13 @@ _MISSING_GLYPHS = "The figures' font lacks some characters of the labels, and dr
 
 
 @contextmanager
-def drafting(
-    directory: Path,
-    figure_formats: Sequence[str] = FIGURE_FORMATS,
-    progress: Callable[[str], None] | None = None,
-) -> Iterator[Draft]:
+def drafting(directory: Path, figure_formats: Sequence[str], progress: bool = False) -> Iterator[Draft]:
     """A draft that becomes the report in `directory` if all goes well. Warnings also become its cautions."""
-    for unknown in set(figure_formats) - set(FIGURE_FORMATS):
-        raise InputError(f"Unknown figure format '{unknown}'. {suggest(unknown, FIGURE_FORMATS)}")
+    for name in figure_formats:
+        one_of(name, "figure format", FIGURE_FORMATS)
     earlier = _earlier_files(directory, _ALWAYS_WRITTEN)
-    with scratch_beside(directory) as scratch:
-        draft = Draft(scratch, list(dict.fromkeys(figure_formats)), progress or (lambda name: None))
+    with scratch_beside(directory) as scratch, _status_line(progress) as show:
+        draft = Draft(scratch, list(dict.fromkeys(figure_formats)), show)
         with warnings.catch_warnings(record=True, action="always", category=UserWarning) as caught:
             yield draft
         messages = (str(warning.message) for warning in caught if warning.category is UserWarning)
@@ -36,6 +34,17 @@ def drafting(
             draft.cautions.append(message)
         outputs.write(draft)
         _publish(scratch, directory, earlier)
+
+
+@contextmanager
+def _status_line(shown: bool) -> Iterator[Callable[[str], None]]:
+    if not (shown and sys.stderr.isatty()):
+        yield lambda text: None
+        return
+    from rich.console import Console
+
+    with Console(stderr=True).status("Reading") as status:
+        yield status.update
 
 
 def _earlier_files(directory: Path, wanted: Sequence[str]) -> set[str]:

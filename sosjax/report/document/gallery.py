@@ -49,7 +49,10 @@ def write(draft: Draft, results: Results, settings: Settings, *, of_many: bool) 
             caption = (
                 "The share of COCO's 51 target errors, 100 to 1e-8, reached over the problems drawn here."
             )
-            draft.figure("target-ecdf", plot_target_ecdf(results.on(problems[:limit])), caption)
+            try:
+                draft.figure("target-ecdf", plot_target_ecdf(results.on(problems[:limit])), caption)
+            except InputError as error:
+                draft.cautions.append(f"The share of targets reached is not drawn. {error}")
         add(
             "trend",
             "Convergence",

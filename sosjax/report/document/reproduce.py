@@ -3,7 +3,7 @@
 import hashlib
 import platform
 import shlex
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -30,13 +30,13 @@ def write(draft: Draft, results: Results, choices: Mapping[str, Any]) -> None:
         draft.text(
             "\n".join(lines[:_MOST_STUDY_LINES] + ["..."] * (len(lines) > _MOST_STUDY_LINES)), verbatim=True
         )
-        commands.append(
-            ["sosjax", "tune" if "race" in origin else "run", name, "-o", origin.get("path", "results.h5")]
-        )
+        # A race's budget may have come from the command line, and decides its winner.
+        how = ["tune", name, "--budget", str(origin["race"]["budget"])] if "race" in origin else ["run", name]
+        commands.append(["sosjax", *how, "-o", origin.get("path", "results.h5")])
     options = [
         word
         for name, choice in choices.items()
-        for value in (choice if isinstance(choice, list | tuple) else [choice])
+        for value in (choice if isinstance(choice, Iterable) and not isinstance(choice, str) else [choice])
         if value is not None
         for word in (f"--{name}", str(value))
     ]

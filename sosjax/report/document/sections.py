@@ -7,9 +7,9 @@ from sosjax.report.bias import Analysis, analyse
 from sosjax.report.document import bias, contest, findings, gallery, sweeps
 from sosjax.report.document.draft import MOST_ROWS_PRINTED, Draft
 from sosjax.report.document.settings import Settings
-from sosjax.report.inference import quantile_table
+from sosjax.report.inference import quantiles_table
 from sosjax.report.samples import Samples
-from sosjax.report.summaries import competition_table, summary_table
+from sosjax.report.summaries import cec_table, summary_table
 from sosjax.results.model import Results
 from sosjax.results.names import suite_and_number
 from sosstats import StatisticsError
@@ -88,7 +88,7 @@ def _complete_part(results: Results, samples: Samples) -> Results | None:
 
 def _details(draft: Draft, results: Results, featured: Results, settings: Settings) -> None:
     draft.section("The runs in detail")
-    for name, make in (("summary", summary_table), ("quantiles", quantile_table)):
+    for name, make in (("summary", summary_table), ("quantiles", quantiles_table)):
         table = make(featured, **settings.values)
         printed = len(table.data) <= MOST_ROWS_PRINTED
         if featured is not results:
@@ -101,5 +101,5 @@ def _details(draft: Draft, results: Results, featured: Results, settings: Settin
     is_competition = any(number and "cec" in (suite or "cec") for suite, number in suites)
     if is_competition and settings.measure == "error" and (featured is results or len(suites) > 1):
         for label in featured.algorithms:
-            table = competition_table(featured.select(algorithms=[label]), checkpoint=settings.checkpoint)
+            table = cec_table(featured.select(algorithms=[label]), checkpoint=settings.checkpoint)
             draft.table(f"cec-{label}", table, printed=False)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from sosjax.errors import InputError, suggest
+from sosjax.report.checks import check_alpha, one_of
 from sosjax.report.comparison import TESTS
 from sosjax.report.plots.curves import BANDS
 from sosjax.report.samples import Values
@@ -20,11 +20,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         """Refuse what would otherwise fail only after minutes of drawing, or not at all."""
-        for kind, choice, choices in (("test", self.test, TESTS), ("trend", self.trend, BANDS)):
-            if choice not in choices:
-                raise InputError(f"Unknown {kind} '{choice}'. {suggest(choice, choices)}")
-        if not 0 < self.alpha < 1:
-            raise InputError(f"alpha must lie between 0 and 1, such as 0.05, not {self.alpha}.")
+        one_of(self.test, "test", TESTS)
+        one_of(self.trend, "trend", BANDS)
+        check_alpha(self.alpha)
 
     @property
     def values(self) -> Values:

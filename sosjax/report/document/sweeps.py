@@ -7,6 +7,7 @@ from sosjax.report.document.draft import Draft
 from sosjax.report.document.settings import Settings
 from sosjax.report.plots.ranks import plot_heat_map
 from sosjax.report.tuning.confirmation import is_confirmed
+from sosjax.report.tuning.sweep import varied_parameters
 from sosjax.results.model import Results
 
 _FEWEST_IN_A_GRID = 6
@@ -17,7 +18,7 @@ _MOST_PARAMETERS_MAPPED = 3
 def is_grid(results: Results) -> bool:
     """Whether most configurations are many settings of one algorithm."""
     settings = results.configurations().reindex(results.algorithms)
-    if "name" not in settings or set(grid.varied_parameters(results)) <= {"name"}:
+    if "name" not in settings or set(varied_parameters(results)) <= {"name"}:
         return False
     return bool(settings["name"].value_counts().max() >= max(_FEWEST_IN_A_GRID, len(settings) / 2))
 
@@ -31,7 +32,7 @@ def tuning(draft: Draft, results: Results, settings: Settings) -> list[str]:
         draft.table("confirmation", grid.confirmation_table(results))
     best = grid.best_table(results, alpha=settings.alpha, **values)
     draft.table("best-configurations", best)
-    if grid.varied_parameters(results):
+    if varied_parameters(results):
         _parameters(draft, results, settings)
     return best.data["algorithm"].tolist()
 

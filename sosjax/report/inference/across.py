@@ -7,6 +7,7 @@ import pandas as pd
 
 import sosstats
 from sosjax.errors import InputError
+from sosjax.report.checks import one_of
 from sosjax.report.inference import common
 from sosjax.report.inference.per_problem import IMPRECISE_NOTE, INTERVAL_NOTE, pair_outcome
 from sosjax.report.league import Standings
@@ -48,7 +49,7 @@ def across_problems_table(
     "interval", "bayesian-sign" or "bayesian-signed-rank" (with a `rope`), "imprecise-dirichlet", or for all
     algorithms at once "anova" or "bayesian-friedman".
     """
-    title = _TITLES[common.one_of(test, "test", _TITLES)]
+    title = _TITLES[one_of(test, "test", _TITLES)]
     common.refuse_unused(
         test,
         {
@@ -137,7 +138,7 @@ def _bayesian_friedman(standings: Standings, alpha: float) -> tuple[pd.DataFrame
             "rank": found.mean_ranks,
             "rank_std": np.sqrt(np.diag(found.covariance)),
             "statistic": found.statistic,
-            "threshold": found.cutoff,
+            "cutoff": found.cutoff,
             "differ": found.differ,
         }
     )

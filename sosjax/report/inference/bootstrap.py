@@ -9,9 +9,11 @@ import pandas as pd
 
 import sosstats
 from sosjax.errors import InputError
+from sosjax.report.checks import one_of
 from sosjax.report.inference import common
-from sosjax.report.samples import Samples, Values, plural
+from sosjax.report.samples import Samples, Values
 from sosjax.report.table import Table
+from sosjax.report.words import plural
 from sosjax.results.model import Results
 
 _LEVELS = (0.01, 0.03, 0.05, 0.07, 0.1)
@@ -117,7 +119,7 @@ def bootstrap(
     "trimmed-mean" or "quantile"; giving `trim` or `quantile` chooses it.
     """
     implied = "quantile" if quantile is not None else "trimmed-mean" if trim is not None else "mean"
-    parameter = common.one_of(parameter or implied, "parameter", sosstats.BOOTSTRAP_PARAMETERS)
+    parameter = one_of(parameter or implied, "parameter", sosstats.BOOTSTRAP_PARAMETERS)
     common.refuse_unused(
         parameter,
         {"quantile": (quantile is not None, ["quantile"]), "trim": (trim is not None, ["trimmed-mean"])},

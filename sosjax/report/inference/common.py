@@ -8,20 +8,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 import sosstats
-from sosjax.errors import InputError, suggest
+from sosjax.errors import InputError
+from sosjax.report.checks import check_alpha, one_of
 from sosjax.report.layout import Layout
-from sosjax.report.samples import Samples, plural
+from sosjax.report.samples import Samples
 from sosjax.report.table import Table
+from sosjax.report.words import joined, plural
 
 # Scores are lower where better, so "better" is the alternative "less".
 _ALTERNATIVES = {"two-sided": "two-sided", "better": "less", "worse": "greater"}
 _HEADINGS = {"dimension": "D", "p_value": "p", "adjusted_p_value": "Adjusted p", "ert": "ERT", "a12": "A12"}
-
-
-def one_of(value: str, noun: str, choices: Iterable[str]) -> str:
-    if value not in choices:
-        raise InputError(f"Unknown {noun} '{value}'. {suggest(value, choices)}")
-    return value
 
 
 def side(alternative: str) -> str:
@@ -65,8 +61,7 @@ def refuse_unused(test: str, options: Mapping[str, tuple[bool, Iterable[str]]]) 
 
 
 def rejected(p_values: ArrayLike, alpha: float) -> np.ndarray:
-    if not 0 < alpha < 1:
-        raise InputError(f"alpha must lie between 0 and 1, such as 0.05; got {alpha}.")
+    check_alpha(alpha)
     return np.asarray(p_values) <= alpha
 
 
@@ -98,4 +93,4 @@ def table(data: pd.DataFrame, title: str, samples: Samples, *sentences: str, **s
     keys = visible.columns.isin(["problem", "dimension", "initial_population", "algorithm"]).sum()
     header = [_HEADINGS.get(name, name[0].upper() + name[1:].replace("_", " ")) for name in visible.columns]
     layout = Layout.of(visible.set_axis(header, axis=1), keys=max(1, keys))
-    return Table(data, title, " ".join(filter(None, [*sentences, samples.notes])), layout=layout)
+    return Table(data, title, joined(*sentences, samples.notes), layout=layout)

@@ -8,10 +8,12 @@ import pandas as pd
 
 import sosstats
 from sosjax.errors import InputError
+from sosjax.report.checks import one_of
 from sosjax.report.inference import common
 from sosjax.report.inference.across import standings_of
-from sosjax.report.samples import Values, plural
+from sosjax.report.samples import Values
 from sosjax.report.table import Table
+from sosjax.report.words import plural
 from sosjax.results.model import Results
 
 _STATEMENTS = "A statement has a sign for each measure: + where {0} is better. "
@@ -48,7 +50,7 @@ def measures_table(
     The measures are the entries of a mapping, or the `checkpoints`, or else the dimensions.
     `test` is "likelihood-ratio", "bayesian" or "hotelling".
     """
-    title, note = _TESTS[common.one_of(test, "test", _TESTS)]
+    title, note = _TESTS[one_of(test, "test", _TESTS)]
     parts = _parts(results, checkpoints)
     if len(parts) < 2:
         raise InputError("This test needs two or more measures: several dimensions, checkpoints or inputs.")

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import sosstats
+from sosjax.report.checks import one_of
 from sosjax.report.inference import common
 from sosjax.report.samples import Samples, Values
 from sosjax.report.table import Table
@@ -48,7 +49,7 @@ def per_problem_table(
     "rank-sum", "asa", "t" and "welch" take an `alternative` ("better", "worse") and an `adjustment` over all
     rows (by default "holm"). The others are "interval", "imprecise-dirichlet", "assumptions" and "anova".
     """
-    title = _TITLES[common.one_of(test, "test", _TITLES)]
+    title = _TITLES[one_of(test, "test", _TITLES)]
     pairwise = [*_WITH_P_VALUES, "interval", "imprecise-dirichlet"]
     common.refuse_unused(
         test,

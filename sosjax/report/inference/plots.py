@@ -7,6 +7,7 @@ import pandas as pd
 
 import sosstats
 from sosjax.errors import InputError
+from sosjax.report.checks import one_of
 from sosjax.report.inference import common
 from sosjax.report.inference.across import BAYESIAN, standings_of
 from sosjax.report.plots.style import COLOUR_MAP, Plot, axes, colour, legend, line_style, literal
@@ -40,7 +41,7 @@ def plot_bootstrap(
     data = table.data.assign(hypothesis=np.arange(1, len(table.data) + 1))
     if kind is not None:
         ax = axes(ax)
-        _draw_bootstrap(ax, common.one_of(kind, "plot", _BOOTSTRAP_PLOTS), data, alpha)
+        _draw_bootstrap(ax, one_of(kind, "plot", _BOOTSTRAP_PLOTS), data, alpha)
         return Plot(ax, data)
     if ax is not None:
         raise InputError("Four plots do not fit one axes. Choose a kind, or leave out ax.")
@@ -104,7 +105,7 @@ def plot_simplex(
     **values: Unpack[Values],
 ) -> Plot:
     """The posterior of "bayesian-signed-rank" or "bayesian-sign" for two algorithms across problems."""
-    method = BAYESIAN[common.one_of(test, "test", BAYESIAN)]
+    method = BAYESIAN[one_of(test, "test", BAYESIAN)]
     standings = standings_of(results, quantile, values)
     labels = standings.samples.algorithms
     chosen, (other, *more) = common.opponents(standings.samples, reference)
@@ -126,16 +127,6 @@ def plot_simplex(
     return Plot(
         ax, pd.DataFrame(posterior.draws, columns=["reference_better", "equivalent", "reference_worse"])
     )
-
-
-def plot_ecdf_table(table: Table, *, ax: "Axes | None" = None) -> Plot:
-    """The curves of a `target_ecdf_table`, which may have simulated restarts."""
-    ax = axes(ax)
-    for i, (label, curve) in enumerate(table.data.groupby("algorithm", sort=False)):
-        ax.plot(curve["evaluations_per_dimension"], curve["share"], label=literal(label), **line_style(i))
-    ax.set(xscale="log", xlabel="Evaluations per dimension", ylabel=table.title, ylim=(0, 1))
-    legend(ax, list(table.data["algorithm"].unique()))
-    return Plot(ax, table.data)
 
 
 def _draw_bootstrap(ax: "Axes", kind: str, data: pd.DataFrame, alpha: float) -> None:

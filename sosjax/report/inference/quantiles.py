@@ -18,7 +18,7 @@ _INTERVAL = ("statistic", "value", "probability", "lower", "upper")
 RUNS = (1, 2, 3, 4, 5, 10, 20, 30, 40, 50, 100, 200, 300, 400, 500)
 
 
-def quantile_table(
+def quantiles_table(
     results: Results, *, quantiles: Sequence[float] = QUANTILES, **values: Unpack[Values]
 ) -> Table:
     """For each problem and algorithm, the value that each share of the runs match or beat."""
@@ -42,7 +42,7 @@ def quantile_columns(samples: Samples, quantiles: Sequence[float]) -> dict[str, 
     }
 
 
-def interval_table(
+def intervals_table(
     results: Results,
     *,
     quantiles: Sequence[float] = QUANTILES,
@@ -72,7 +72,7 @@ def interval_table(
     return common.table(pd.DataFrame(rows), "Bootstrap intervals", samples, note)
 
 
-def chance_table(*, quantiles: Sequence[float] = QUANTILES, runs: Sequence[int] = RUNS) -> Table:
+def chances_table(*, quantiles: Sequence[float] = QUANTILES, runs: Sequence[int] = RUNS) -> Table:
     """The least chance that the best of several runs reaches each quantile."""
     chances = {f"q{p:g}": sosstats.chance_of_quantile(p, runs) for p in quantiles}
     data = pd.DataFrame({"runs": runs, **chances})

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from sosjax.errors import InputError, suggest
+from sosjax.report.checks import one_of
 from sosjax.report.plots.style import Plot, axes, legend, line_style, literal, set_scale
 from sosjax.report.samples import Samples, one_problem
 from sosjax.results.model import Results, Series
@@ -77,8 +77,7 @@ def plot_diversity(
 
 def _summarise(series: Series, statistic: str, sign: float) -> pd.DataFrame:
     """A row per checkpoint: the statistic over the runs, and its band."""
-    if statistic not in BANDS:
-        raise InputError(f"Unknown statistic '{statistic}'. {suggest(statistic, BANDS)}")
+    one_of(statistic, "statistic", BANDS)
     runs = np.sort(series.values, axis=0)
     with np.errstate(invalid="ignore", over="ignore"):
         least, median, most = runs[0], np.median(runs, axis=0), runs[-1]

@@ -6,19 +6,16 @@ from typing import TYPE_CHECKING, Unpack
 import numpy as np
 import pandas as pd
 
-import sosstats
-from sosjax.errors import InputError
-from sosjax.report.hits import hits_of
+from sosjax.report.arrivals import Arrivals
 from sosjax.report.plots.style import Plot, axes, colour, legend, line_style, literal, set_scale, width_beside
-from sosjax.report.samples import Samples, Values, one_problem, plural
+from sosjax.report.samples import Samples, Values, one_problem
 from sosjax.results.model import Results
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-COCO_TARGETS = tuple(10 ** np.linspace(2, -8, 51))
 _MOST_POINTS_DRAWN = 200
-_ECDF_STEPS = 200
+_ECDF_STEPS_A_DECADE = 40
 
 
 def plot_distributions(
@@ -86,35 +83,26 @@ def plot_ecdf(
 
 
 def plot_target_ecdf(
-    results: Results, *, targets: Sequence[float] = COCO_TARGETS, ax: "Axes | None" = None
+    results: Results,
+    *,
+    targets: Sequence[float] | None = None,
+    restarts: int = 0,
+    seed: int = 0,
+    measure: str | None = None,
+    ax: "Axes | None" = None,
 ) -> Plot:
-    """The share of (problem, target error, run) triples solved against evaluations per dimension.
-
-    Problems weigh equally. A target that the study did not record counts from the next checkpoint.
-    """
-    samples = Samples.of(results, measure="error")
-    goals = np.asarray(targets, dtype=float)
-    if goals.ndim != 1 or not goals.size or not np.isfinite(goals).all():
-        raise InputError("Targets are a list of errors, such as [1, 1e-4, 1e-8].")
-    hits = {
-        label: [hits_of(results, label, p, goals.tolist()) / max(p.dimension, 1) for p in samples.problems]
-        for label in samples.algorithms
-    }
-    times = np.concatenate([h[np.isfinite(h)] for own in hits.values() for h in own])
-    budgets = [(p.budget or 1) / max(p.dimension, 1) for p in samples.problems]
-    end = max(*budgets, times.max(initial=1))
-    at = np.geomspace(min(times.min(initial=end), end / 10), end, _ECDF_STEPS)
+    """The curves of `inference.target_ecdf_table`, in finer steps."""
+    arrivals = Arrivals.for_ecdf(results, targets, measure)
+    data = arrivals.ecdf(_ECDF_STEPS_A_DECADE, restarts, seed)
     ax = axes(ax)
-    frames = []
-    for i, (label, own) in enumerate(hits.items()):
-        share = np.mean([sosstats.target_ecdf(h, at=at)[1] for h in own], axis=0)
-        frames.append(pd.DataFrame({"algorithm": label, "evaluations_per_dimension": at, "share": share}))
+    for i, (label, curve) in enumerate(data.groupby("algorithm", sort=False)):
+        at, share = curve["evaluations_per_dimension"], curve["share"]
         ax.step(at, share, where="post", label=literal(label), linewidth=1.3, **line_style(i))
     ax.set(xscale="log", xlabel="Evaluations per dimension", ylabel="Share of targets reached")
     ax.set_ylim(bottom=0)
-    ax.set_title(f"{plural(len(samples.problems), 'problem')}, {plural(len(goals), 'target')}")
-    legend(ax, list(hits))
-    return Plot(ax, pd.concat(frames, ignore_index=True))
+    ax.set_title(arrivals.extent)
+    legend(ax, arrivals.samples.algorithms)
+    return Plot(ax, data)
 
 
 def _runs(

@@ -7,6 +7,7 @@ import pandas as pd
 
 import sosstats
 from sosjax.errors import InputError, suggest
+from sosjax.report.checks import one_of
 from sosjax.report.league import Standings
 from sosjax.report.levels import levels_of
 from sosjax.report.plots.style import COLOUR_MAP, Plot, axes, colour, literal, width_beside
@@ -75,8 +76,7 @@ def plot_heat_map(
     """
     from matplotlib.colors import LogNorm, Normalize
 
-    if over_others not in ("median", "best"):
-        raise InputError(f"Unknown summary '{over_others}'. {suggest(over_others, ['median', 'best'])}")
+    one_of(over_others, "summary", ("median", "best"))
     samples = Samples.of(results, **values)
     settings = results.configurations().reindex(samples.algorithms)
     for name in (x, y):

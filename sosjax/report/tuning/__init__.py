@@ -5,7 +5,6 @@ from sosjax.report.tuning.confirmation import confirmation_table
 from sosjax.report.tuning.effects import effects_table, importance_table
 from sosjax.report.tuning.figures import plot_effect, plot_importance
 from sosjax.report.tuning.summary import findings
-from sosjax.report.tuning.sweep import varied_parameters
 
 __all__ = [
     "best_table",
@@ -15,5 +14,4 @@ __all__ = [
     "importance_table",
     "plot_effect",
     "plot_importance",
-    "varied_parameters",
 ]

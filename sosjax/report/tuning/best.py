@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 import sosstats
-from sosjax.errors import InputError
+from sosjax.report.checks import check_alpha
 from sosjax.report.layout import Layout
-from sosjax.report.samples import Values, plural
+from sosjax.report.samples import Values
 from sosjax.report.table import Table
 from sosjax.report.tuning import pooled
 from sosjax.report.tuning.sweep import Sweep
+from sosjax.report.words import plural
 from sosjax.results.model import Results
 
 
@@ -36,8 +37,7 @@ def best_table(results: Results, *, alpha: float = 0.05, **values: Unpack[Values
 
 
 def ranking(sweep: Sweep, alpha: float) -> pd.DataFrame:
-    if not 0 < alpha < 1:
-        raise InputError(f"alpha must lie between 0 and 1, such as 0.05, not {alpha}.")
+    check_alpha(alpha)
     samples, order = sweep.samples, sweep.order
     p_value, lead = pooled.against(samples, order[0])
     adjusted = np.ones(len(order))

@@ -2,11 +2,12 @@
 
 from typing import Unpack
 
-from sosjax.report.samples import Values, plural
+from sosjax.report.samples import Values
 from sosjax.report.tuning import confirmation
 from sosjax.report.tuning.best import ranking
 from sosjax.report.tuning.effects import effect, importance
 from sosjax.report.tuning.sweep import Sweep
+from sosjax.report.words import plural
 from sosjax.results.model import Results
 
 
@@ -24,11 +25,10 @@ def findings(results: Results, *, alpha: float = 0.05, **values: Unpack[Values])
             "expect it to do a little worse on new ones."
         ]
     tied = int(places["tied"].sum()) - 1
-    sentences.append(
-        f"The runs cannot tell {plural(tied, 'other configuration')} from it."
-        if tied
-        else "Every other configuration is significantly worse."
-    )
+    if tied:
+        sentences.append(f"The runs cannot tell {plural(tied, 'other configuration')} from it.")
+    elif len(places) > 1:
+        sentences.append("Every other configuration is significantly worse.")
     if not sweep.settings.columns.empty:
         top = importance(sweep).iloc[0]
         if top["main_effect"] > 0:

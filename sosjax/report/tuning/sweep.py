@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from sosjax.report.samples import Samples, Values
+from sosjax.report.words import joined
 from sosjax.results.model import Results
 
 
@@ -61,4 +62,4 @@ class Sweep:
     @property
     def notes(self) -> str:
         raced = "A race samples mostly near its survivors, so these figures describe that sample only."
-        return " ".join(filter(None, [raced if self.raced else "", self.samples.notes]))
+        return joined(raced * self.raced, self.samples.notes)

@@ -12,6 +12,7 @@ import sosjax.results
 import sosstats
 from sosjax.report import inference
 from sosjax.results.model import ProblemInfo, Results, Series
+from tests.report.made_up import made_up
 from tests.sosstats.close import close
 
 LABELS = ["A", "B", "C"]
@@ -78,7 +79,9 @@ def test_per_problem_tests_match_scipy(ask, runs):
         "asa": sosstats.asa(a, b, alternative="less").p_value,
     }
     for test, truth in truths.items():
-        found = ask(f"test per-problem -d 10 -a A -a C --alternative better --adjust bh --test {test}", runs)
+        found = ask(
+            f"test per-problem -d 10 -a A -a C --alternative better --adjustment bh --test {test}", runs
+        )
         assert list(found["p_value"]) == close(truth)
         assert list(found["adjusted_p_value"]) == close(stats.false_discovery_control(truth))
     found = ask("test per-problem -d 10 --test anova", runs)
@@ -165,7 +168,8 @@ def test_targets_keep_unfinished_runs(ask, cli, curves):
         [0, np.inf, np.inf, np.inf],
     ]
     assert "> 400" in cli("targets", curves).out
-    assert list(ask("targets --table rank", curves)["rank"]) == [1, 2]
+    assert list(ask("targets --table rank", curves)["rank"]) == [2, 1]
+    assert list(ask("targets --table rank --test friedman", curves)["rank"]) == [1, 2]
     assert list(ask("targets --table rank --quantile 0.9", curves)["rank"]) == [1.5, 1.5]
     assert "quantile of the evaluations to" in cli("targets", curves, "--table", "rank").out
     for restarts, shares in ((0, [0.875, 0]), (50, [1, 0])):
@@ -187,6 +191,23 @@ def test_exact_hits_are_preferred_to_checkpoints():
     exact, rounded = inference.target_table(results), inference.target_table(results, target=0.5)
     assert (exact.data["ert"][0], rounded.data["ert"][0]) == (34, 75)
     assert "next checkpoint" in rounded.caption and "next checkpoint" not in exact.caption
+
+
+def test_fewer_evaluations_are_better_on_a_maximised_problem():
+    results = made_up(["A", "B"], [ProblemInfo("profit", 2, 1000, maximise=True)])
+    table = inference.target_table(results, target=-5)
+    trend = results.trend("A")
+    arrivals = np.where(trend.values >= -5, trend.at, np.inf).min(axis=1)
+    assert table.data["q0.1"][0] == np.sort(arrivals)[1]
+    assert "Higher is better" not in table.caption
+    assert inference.target_league_table(results, target=-5).data["algorithm"][0] == "A"
+
+
+def test_the_ecdf_figure_passes_through_its_table(curves):
+    results = sosjax.results.read(curves)
+    table = inference.target_ecdf_table(results, restarts=20).data
+    drawn = sosjax.report.plot_target_ecdf(results, restarts=20).data
+    assert len(drawn.merge(table)) == len(table) < len(drawn)
 
 
 def test_real_results_give_the_reference_answers(ask, reference):
@@ -245,6 +266,8 @@ def test_plots_draw_the_numbers_of_their_tables(runs):
         ("test measures -d 10", "two or more measures"),
         ("quantiles --quantile 50", "outside [0, 1]"),
         ("targets --restarts 5", "does not apply"),
+        ("targets --table ecdf --measure fitness", "Give targets"),
+        ("test bootstrap --procedure all --plot {folder}/x.png", "does not apply"),
     ],
 )
 def test_bad_requests_are_refused(cli, runs, command, message):

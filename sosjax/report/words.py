@@ -1,0 +1,30 @@
+"""Counts, lists and sentences for captions and findings."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+_MOST_NAMED = 4
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def span(counts: ArrayLike) -> str:
+    """The least and the most, as "30 to 51", or the one number if they are the same."""
+    return " to ".join(dict.fromkeys(f"{count:,}" for count in (np.min(counts), np.max(counts))))
+
+
+def listing(names: Sequence[str]) -> str:
+    """The names in a sentence; of many, the first few and a count."""
+    names = list(names)
+    if len(names) > _MOST_NAMED + 1:
+        names = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def joined(*sentences: str) -> str:
+    """Those of the sentences that are not empty."""
+    return " ".join(filter(None, sentences))
