@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from sosjax.errors import InputError
 from sosjax.results import read
+from sosjax.results.importers import numbers
 from tests.report.made_up import AWKWARD_LABELS
 
 HEADER = "algorithm,problem,dimension,run,error\n"
@@ -125,6 +126,22 @@ def test_ambiguous_tables_are_refused_by_row(table, text, message):
 )
 def test_the_results_decimal_mark_says_what_a_dimension_of_three_more_digits_is(table, row, dimension):
     assert errors(read(table(HEADER.replace(",", row[1]) + row))) == {("A", "f", dimension, 1): 0.25}
+
+
+@settings(max_examples=200, derandomize=True, database=None)
+@given(
+    cells=st.lists(st.sampled_from(["0,5", "1,234", "1.234", "2.5", "1,234,567", "3", "-1,5E3", "NA", ""])),
+    separator=st.sampled_from(",;\t"),
+)
+def test_the_quick_way_of_reading_numbers_agrees_with_the_careful_one(cells, separator):
+    def outcome(cells):
+        try:
+            return str(numbers.parse(cells, str, separator)[:-1])
+        except InputError as error:
+            return str(error)
+
+    # Only the careful way reads a typographic minus.
+    assert outcome([*cells, "-1"]) == outcome([*cells, "−1"])
 
 
 def test_a_missing_run_is_named(table):

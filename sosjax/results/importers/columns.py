@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NoReturn
+from itertools import chain
+from operator import itemgetter
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,7 @@ import pandas as pd
 from sosjax.errors import InputError
 from sosjax.results.importers import numbers
 from sosjax.results.importers.headers import MEASURES, find_header, roles_of
-from sosjax.results.importers.sheets import Sheet
+from sosjax.results.importers.sheets import Row, Sheet
 
 _COUNT = re.compile(r"[^\W\d]*[ _=#.]*(\d+)(?:[.,]0+)? ?d?", re.I)
 _THOUSANDS_OR_DECIMALS = re.compile(r"[1-9]\d{0,2}[., ]\d{3}")
@@ -39,23 +41,12 @@ class Columns:
                 + (found or "It is empty.")
             )
         header_row, headings = sheet.rows[index]
-        width = len(headings)
-        body = [
-            (number, cells)
-            for number, cells in sheet.rows[index + 1 :]
-            if cells != headings and not (cells[0].startswith("#") and not any(cells[1:]))
-        ]
+        body = _without_remarks(sheet.rows[index + 1 :], headings)
         if not body:
             raise InputError(f"{sheet.place(header_row)} is a header with no runs under it.")
-        for number, cells in body:
-            if len(cells) > width and any(cells[width:]):
-                raise InputError(
-                    f"{sheet.place(number)} has {len(cells)} cells, but the header has {width}. "
-                    "Put quotation marks round any label or number that contains the separator."
-                )
-        columns = list(zip(*(cells[:width] + ("",) * (width - len(cells)) for _, cells in body), strict=True))
+        columns = _transposed(sheet, body, len(headings))
         roles = roles_of(sheet, sheet.rows[index])
-        return cls(sheet, header_row, headings, roles, np.array([number for number, _ in body]), columns)
+        return cls(sheet, header_row, headings, roles, np.array(_column(body, 0)), columns)
 
     def others(self) -> list[int]:
         """Columns that have a heading but no role."""
@@ -76,7 +67,7 @@ class Columns:
     def numbers(self, columns: Sequence[int]) -> np.ndarray:
         """These columns as rows x columns, read with one decimal mark."""
         rows = len(self.row_numbers)
-        cells = [cell for column in columns for cell in self.cells[column]]
+        cells = list(chain.from_iterable(self.cells[column] for column in columns))
         values = numbers.parse(
             cells, lambda i: self.place(i % rows, columns[i // rows]), self.sheet.separator
         )
@@ -112,3 +103,34 @@ class Columns:
             if word not in _YES + _NO:
                 raise InputError(f"{self.place(row, self.roles[role])}: write true or false, not '{word}'.")
         return np.isin(words, _YES)
+
+
+def _column(rows: Sequence[Sequence[Any]], index: int) -> tuple[Any, ...]:
+    """Several times quicker on a large table than zip or a comprehension."""
+    return tuple(map(itemgetter(index), rows))
+
+
+def _without_remarks(body: list[Row], headings: tuple[str, ...]) -> list[Row]:
+    """The rows that are neither a comment nor the header again."""
+    firsts = set(_column(_column(body, 1), 0))
+    if headings[0] not in firsts and not any(cell.startswith("#") for cell in firsts):
+        return body
+    return [
+        (number, cells)
+        for number, cells in body
+        if cells != headings and not (cells[0].startswith("#") and not any(cells[1:]))
+    ]
+
+
+def _transposed(sheet: Sheet, body: list[Row], width: int) -> list[tuple[str, ...]]:
+    """The columns. A short row ends in empty cells, and a long one is refused."""
+    rows = _column(body, 1)
+    if set(map(len, rows)) != {width}:
+        for number, cells in body:
+            if any(cells[width:]):
+                raise InputError(
+                    f"{sheet.place(number)} has {len(cells)} cells, but the header has {width}. "
+                    "Put quotation marks round any label or number that contains the separator."
+                )
+        rows = tuple(cells + ("",) * (width - len(cells)) for cells in rows)
+    return [_column(rows, i) for i in range(width)]

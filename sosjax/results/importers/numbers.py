@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -37,11 +38,8 @@ def counts_up(cells: Sequence[str]) -> bool:
 
 def parse(cells: Sequence[str], place: Callable[[int], str], separator: str) -> np.ndarray:
     """The values of `cells`, NaN where one is missing. `place(i)` says where cell i is, for messages."""
-    if "_" not in "".join(cells):
-        try:
-            return np.array([cell or "nan" for cell in cells], dtype=float)
-        except ValueError:
-            pass
+    with suppress(ValueError):
+        return _parse_plain(cells)
     tidy = [_tidy(cell) for cell in cells]
     for i, text in enumerate(tidy):
         if text not in _MISSING and not _possible_marks(text):
@@ -49,6 +47,18 @@ def parse(cells: Sequence[str], place: Callable[[int], str], separator: str) -> 
     mark = _decimal_mark(tidy, place, separator)
     plain = ("nan" if t in _MISSING else t.replace(_OTHER_MARK[mark], "").replace(mark, ".") for t in tidy)
     return np.array([float(text) for text in plain])
+
+
+def _parse_plain(cells: Sequence[str]) -> np.ndarray:
+    """The quick way, for numbers with no thousands separators and no doubt about their decimal mark."""
+    text = "".join(cells)
+    if "_" in text:
+        raise ValueError("Python would read 1_0 as 10")
+    if "," in text and "." not in text and any(_possible_marks(cell.lower()) == "," for cell in cells):
+        cells = [cell.replace(",", ".") for cell in cells]
+    with suppress(ValueError):
+        return np.array(cells, dtype=float)
+    return np.array(["nan" if is_missing(cell) else cell for cell in cells], dtype=float)
 
 
 def _tidy(text: str) -> str:

@@ -43,10 +43,9 @@ def _frame(table: Columns, value_columns: list[int]) -> tuple[pd.DataFrame, np.n
     }
     columns = {role: read(role) for role, read in readers.items() if role in table.roles}
     for role in ("algorithm", "problem"):
-        for row in np.flatnonzero(pd.Series(columns.get(role, [])).isin(_summary_labels(table, role)))[:1]:
-            raise InputError(
-                f"{table.place(row)}: '{columns[role][row]}' is a summary, not a run. Remove the row."
-            )
+        for label in _summary_labels(table, role)[:1]:
+            row = table.cells[table.roles[role]].index(label)
+            raise InputError(f"{table.place(row)}: '{label}' is a summary, not a run. Remove the row.")
     if "parameters" in table.roles and "algorithm" in table.roles:
         label, setting = pd.Series(columns["algorithm"]), pd.Series(table.cells[table.roles["parameters"]])
         several = setting.groupby(label).transform("nunique") > 1
@@ -67,8 +66,8 @@ def _summary_labels(table: Columns, role: str) -> list[str]:
 def _check_ignored_columns(table: Columns) -> None:
     """A column we do not know may be the missing key, and ignoring it would pool what it tells apart."""
     absent = [key for key in KEYS if key not in table.roles]
-    varying = [i for i in table.others() if len(set(table.cells[i])) > 1]
-    if not absent or not varying:
+    varying = [i for i in table.others() if absent and len(set(table.cells[i])) > 1]
+    if not varying:
         return
     textual = [i for i in varying if table.cells[i][0] and not numbers.is_number(table.cells[i][0])]
     if textual and absent[0] in ("algorithm", "problem"):

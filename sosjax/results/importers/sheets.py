@@ -43,7 +43,9 @@ def read_sheets(path: Path, fit: Callable[[list[Row]], int]) -> list[Sheet]:
         return _workbook(path)
     if path.suffix.lower() in (".xls", ".ods"):
         raise InputError(f"{path} is in a spreadsheet format that cannot be read. Save it as .xlsx or CSV.")
-    text = _CODE_FENCE.sub("", _tidy(read_text(path)))
+    text = _tidy(read_text(path))
+    if "```" in text:
+        text = _CODE_FENCE.sub("", text)
     head = text[:1_000_000]
     separator = max(_SEPARATORS, key=lambda s: fit(list(islice(_split(head, s, None), _ROWS_SAMPLED))))
     name = Path(path.name.removesuffix(".gz")).stem

@@ -1,6 +1,7 @@
 """Results from CSV, TSV and xlsx tables."""
 
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ from sosjax.results.importers.sheets import Sheet, read_sheets
 from sosjax.results.model import RUN_COLUMNS, ProblemInfo, Results
 
 _CELL = ["algorithm", "problem", "dimension"]
+_PROBLEM_FACTS = ("optimum", "maximise", "generated")
 # Facts about single runs that our own exports carry.
 _RUN_FACTS = ("infeasible_share", "invalid", "status", "initial_population")
 
@@ -80,9 +82,11 @@ def _check_values(sheet: Sheet, frame: pd.DataFrame) -> None:
 
 def _problems(sheet: Sheet, frame: pd.DataFrame) -> dict[tuple[str, int], ProblemInfo]:
     problems = {}
-    for (name, dimension), rows in frame.groupby(["problem", "dimension"], sort=False):
+    told = frame.filter(["row", "problem", "dimension", "budget", *_PROBLEM_FACTS])
+    told = told.drop_duplicates([name for name in told if name != "row"])
+    for (name, dimension), rows in told.groupby(["problem", "dimension"], sort=False):
         facts: dict[str, Any] = {}
-        for fact in {"optimum", "maximise", "generated"} & set(rows):
+        for fact in rows.columns.intersection(_PROBLEM_FACTS):
             given = rows[rows[fact].notna()]
             for row in given["row"][given[fact] != given[fact].head(1).max()].head(1):
                 raise InputError(f"{sheet.place(row)}: '{fact}' differs from the earlier rows of {name}.")
@@ -175,8 +179,8 @@ def _check_runs(sheet: Sheet, frame: pd.DataFrame) -> None:
         )
 
 
-def _typed(cells: tuple[str, ...] | pd.Series) -> pd.Series:
-    column = pd.Series(cells, dtype=object).replace("", None)
+def _typed(cells: Iterable[str]) -> pd.Series:
+    column = pd.Series([cell or None for cell in cells], dtype=object)
     for kind in ("int64", "float64"):
         try:
             return column.astype(kind)
@@ -189,9 +193,14 @@ def _parameters(runs: pd.DataFrame, others: dict[str, tuple[str, ...]]) -> dict[
     """Beside a `name` column, as our exports have, those constant for each label are parameters."""
     if "name" not in others:
         return {}
-    by_label = pd.DataFrame(others).groupby(runs["algorithm"], sort=False)
-    settings = by_label.first().loc[:, by_label.nunique().max() == 1].apply(_typed)
+    codes, labels = pd.factorize(runs["algorithm"])
+    first_rows = np.unique(codes, return_index=True)[1]
+    settings = pd.DataFrame(index=range(len(labels)))
+    for name, cells in others.items():
+        column = np.array(cells, dtype=object)
+        if (column == column[first_rows][codes]).all():
+            settings[name] = _typed(column[first_rows])
     return {
         label: {name: value for name, value in row.items() if pd.notna(value)}
-        for label, row in settings.to_dict("index").items()
+        for label, row in settings.set_axis(labels).to_dict("index").items()
     }
