@@ -136,6 +136,7 @@ def prepare(
         goal.rng,
         goal.diversity,
         goal.maximise,
+        cube=not (np.ptp(lower) or np.ptp(upper)),
     )
     return Job(algorithm, stepper, task, problem, width, state_size)
 

@@ -10,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from sosjax.operators.ranking import index_of_least
 from sosjax.operators.sampling import rows
 
 NEVER = np.iinfo(np.int64).max
@@ -78,7 +79,7 @@ def counted(counts: Array, flags: Array) -> Array:
 def with_best(tally: Tally, x: Array, fitness: Array, spent: Array) -> Tally:
     least, point = fitness[0], x[0]
     if len(fitness) > 1:
-        index = lax.argmin(fitness, 0, jnp.int32)
+        index = index_of_least(fitness)
         least, point = rows(fitness, index), rows(x, index)
     better = least < tally.fitness
     return tally._replace(

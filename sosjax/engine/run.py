@@ -89,6 +89,7 @@ class Stepper:
     rng: str = "splitmix"
     diversity: bool = False
     maximise: bool = False
+    cube: bool = False  # all coordinates have the same bounds, so corrections can keep them in registers
 
     def start(self, algorithm: Algorithm, task: Task, seeds: Array) -> Run:
         """`seeds` holds the key data of the run, then of its initial population."""
@@ -144,9 +145,10 @@ class Stepper:
         if not self.corrections:
             return raw, jnp.zeros(len(raw), bool)
         origins = ((task.lower + task.upper) / 2 if parents is None else parents).astype(raw.dtype)
-        infeasible = is_infeasible(raw, task.lower, task.upper)
+        lower, upper = (task.lower[0], task.upper[0]) if self.cube else (task.lower, task.upper)
+        infeasible = is_infeasible(raw, lower, upper)
         rules = [partial(moved_inside, key, name) for name in self.corrections]
-        x = lax.switch(task.correction, rules, raw, origins, task.lower, task.upper, infeasible)
+        x = lax.switch(task.correction, rules, raw, origins, lower, upper, infeasible)
         return computed_once(x), infeasible
 
     def absorb(

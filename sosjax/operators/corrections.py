@@ -8,6 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from sosjax.operators.erfinv import erfinv
 from sosjax.operators.kinds import require_kind
 from sosjax.operators.sampling import open_uniform32
 from sosjax.protocol.lanes import computed_once
@@ -39,10 +40,12 @@ def _cotn(key: Array, x: Array, parents: Array, lower: Array, upper: Array) -> A
     inside = math.erf(3 / math.sqrt(2))
     odd_overshoots = (1 - inside) / (2 - inside)
     bits = jax.random.bits(key, x.shape, jnp.uint64)
-    share = lax.erf_inv(open_uniform32(bits) * inside) * (math.sqrt(2) / 3)
-    changed_side = open_uniform32(bits >> np.uint64(32)) < odd_overshoots
-    depth = share.astype(x.dtype) * (upper - lower)
-    return jnp.where((x > upper) ^ changed_side, upper - depth, lower + depth)
+    level = open_uniform32(bits) * inside
+    # Its sign carries the change of side. Three plain passes vectorise where one mixed pass does not.
+    level = computed_once(jnp.where(open_uniform32(bits >> np.uint64(32)) < odd_overshoots, -level, level))
+    share = computed_once(erfinv(level) * (math.sqrt(2) / 3))
+    depth = jnp.abs(share).astype(x.dtype) * (upper - lower)
+    return jnp.where((x > upper) ^ (share < 0), upper - depth, lower + depth)
 
 
 def _uniform(key: Array, x: Array, parents: Array, lower: Array, upper: Array) -> Array:
@@ -111,7 +114,10 @@ def correct(
 
 
 def is_infeasible(x: Array, lower: Array, upper: Array) -> Array:
-    return ~computed_once(((x >= lower) & (x <= upper)).all(-1))
+    # XLA reduces whole words faster than flags, and would turn a constant word back into a flag.
+    words = lax.bitcast_convert_type(x, np.dtype(f"uint{8 * x.dtype.itemsize}")) | 1
+    outside = jnp.where((x >= lower) & (x <= upper), 0, words)
+    return computed_once(lax.reduce_or(outside, (x.ndim - 1,))) != 0
 
 
 def moved_inside(
@@ -123,7 +129,8 @@ def moved_inside(
     else:
         # One long row vectorises better than many short ones.
         x, parents = x.ravel(), jnp.broadcast_to(parents, shape).ravel()
-        lower, upper = computed_once([jnp.broadcast_to(bound, shape).ravel() for bound in (lower, upper)])
+        if jnp.ndim(lower) or jnp.ndim(upper):
+            lower, upper = computed_once([jnp.broadcast_to(bound, shape).ravel() for bound in (lower, upper)])
         keep = (x >= lower) & (x <= upper)
     moved = CORRECTIONS[kind](key, x, parents, lower, upper)
     # Rounding can overshoot a bound, and NaN fails every comparison: both must end inside.

@@ -1,11 +1,22 @@
 """Ranks and orders by pairwise comparison, which beats a sort for populations of usual sizes."""
 
 import jax.numpy as jnp
-from jax import Array
+from jax import Array, lax
 
 from sosjax.protocol.lanes import computed_once
 
 _MOST_TO_COMPARE = 512
+
+
+def _smaller(a: Array, b: Array) -> Array:
+    return jnp.where(a < b, a, b)  # one instruction, as it spends none on NaN
+
+
+def index_of_least(values: Array) -> Array:
+    """As `argmin`, but quicker. There must be no NaN."""
+    smallest = computed_once(lax.reduce(values, jnp.asarray(jnp.inf, values.dtype), _smaller, (0,)))
+    index = jnp.arange(len(values), dtype=jnp.int32)
+    return computed_once(jnp.where(values == smallest, index, len(values) - 1).min())
 
 
 def ranks(values: Array) -> Array:

@@ -22,7 +22,9 @@ def open_uniform32(bits: Array) -> Array:
 
 def bernoulli(key: Array, chance: ArrayLike, shape: Shape = ()) -> Array:
     """True with the given chance."""
-    return jax.random.uniform(key, shape) < chance
+    # `uniform(key, shape) < chance`, without making a float of each draw.
+    mantissa = (jax.random.bits(key, shape, jnp.uint64) >> np.uint64(12)).astype(jnp.int64)
+    return mantissa < jnp.ceil(jnp.asarray(chance, jnp.float64) * 2.0**52).astype(jnp.int64)
 
 
 def integers(key: Array, count: ArrayLike, shape: Shape = ()) -> Array:

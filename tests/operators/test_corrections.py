@@ -28,6 +28,21 @@ def test_anything_ends_inside_and_feasible_points_pass_unchanged(name):
     assert infeasible.tolist() == [False] * 202 + [True] * 204
 
 
+@pytest.mark.parametrize("dtype", ["float32", "float64"])
+def test_bounds_given_once_act_as_bounds_given_for_each_coordinate(dtype):
+    x = np.random.default_rng(0).normal(0.5, 0.6, (200, 3)).astype(dtype)
+    x[:3] = [[0, -0.0, 1], [np.nan, 0, 0], [-np.nan, 0, 0]]
+    lower, upper = np.zeros(3, dtype), np.ones(3, dtype)
+
+    @jax.jit
+    def by_every_rule(lower, upper):
+        return [correct(jax.random.key(0), name, x, x[0], lower, upper) for name in CORRECTIONS]
+
+    for once, each in zip(by_every_rule(lower[0], upper[0]), by_every_rule(lower, upper), strict=True):
+        np.testing.assert_allclose(once[0], each[0], atol=4 * np.finfo(dtype).eps)
+        np.testing.assert_array_equal(once[1], ~((x >= 0) & (x <= 1)).all(1))
+
+
 @pytest.mark.parametrize(
     ("name", "expected"),
     [

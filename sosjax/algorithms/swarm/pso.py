@@ -8,6 +8,7 @@ from jax import Array, lax
 
 from sosjax.algorithms.swarm.particles import Particles, best_on_ring
 from sosjax.operators.bulk import uniform_pair
+from sosjax.operators.ranking import index_of_least
 from sosjax.operators.sampling import rows
 from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
 from sosjax.protocol.lanes import computed_once
@@ -50,7 +51,7 @@ class PSO(Algorithm):
         if self.topology == "ring":
             leader = self._due(state, best_on_ring(swarm.best_fitness))
         else:
-            leader = jnp.argmin(swarm.best_fitness)
+            leader = index_of_least(swarm.best_fitness)
         guide = computed_once(rows(swarm.best, leader))
         own_pull, social_pull = uniform_pair(key, movers.x.shape, guide.dtype)
         velocity = (
