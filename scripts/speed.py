@@ -6,6 +6,7 @@ Peers run a sample of each workload, and their time is scaled to the whole of it
 """
 
 import argparse
+import functools
 import json
 import statistics
 import subprocess
@@ -63,23 +64,26 @@ def headline(device: str) -> None:
 
 
 def kernels(device: str) -> None:
-    """Each on one core with the other cores idle."""
+    """Each on one core with the other cores idle. They take turns, since a shared host's speed drifts."""
     for algorithm, rivals in PAPER_PEERS.items():
-        functions = [1, 1, 1] if algorithm == "de" else [1, 9]
-        ours = rate(peer("sosjax", algorithm, 30, 300_000, [functions]))
-        budgets = {
-            "evosax": 10_000,
-            "pygmo": 100_000 if algorithm == "cma-es" else 300_000,
-            "minionpy": 300_000,
-        }
-        peers = [
-            beside(name, ours, rate(peer(name, algorithm, 30, budgets[name], [functions]))) for name in rivals
+        functions, rounds = ([1, 1, 1], 5) if algorithm == "de" else ([1, 9], 1)
+        budgets = dict.fromkeys(("sosjax", *rivals), 300_000) | {"evosax": 10_000}
+        if algorithm == "cma-es":
+            budgets["pygmo"] = 100_000
+        rates = [
+            {
+                name: rate(peer(name, algorithm, 30, budgets[name], [functions]))
+                for name in ("sosjax", *rivals)
+            }
+            for _ in range(rounds)
         ]
-        row(
-            f"`{algorithm}`, {'F1' if algorithm == 'de' else 'F1 and F9'}, D=30, per core",
-            millions(ours),
-            "; ".join(peers),
-        )
+        typical = {name: statistics.median(one[name] for one in rates) for name in rates[0]}
+        peers = [beside(name, typical["sosjax"], typical[name]) for name in rivals]
+        if rounds > 1:
+            ratios = [one["sosjax"] / one[rivals[0]] for one in rates]
+            peers[0] += f" ({min(ratios):.1f} to {max(ratios):.1f}x in {rounds} rounds)"
+        title = f"`{algorithm}`, {'F1' if algorithm == 'de' else 'F1 and F9'}, D=30, per core"
+        row(title, millions(typical["sosjax"]), "; ".join(peers))
 
 
 def paper(device: str) -> None:
@@ -121,18 +125,20 @@ def single(device: str) -> None:
 
 
 def growth(device: str) -> None:
-    def sized(runs: int = 64, budget: int = 50_000, configurations: int = 2, top: str = "") -> str:
+    def sized(runs: int = 256, budget: int = 200_000, configurations: int = 2, top: str = "") -> str:
         block = f'name = "de"\npopulation = 10\nf = {{ linspace = [0.4, 0.9, {configurations}] }}'
         return cec2014(runs, budget, [1], 10, block, top=top)
 
     short = {"budget": 200, "top": "checkpoints = 10"}
     pairs = {
         "10^5 to 10^6 short runs": (sized(50_000, **short), sized(500_000, **short)),
-        "Ten times the budget": (sized(), sized(budget=500_000)),
+        "Ten times the runs": (sized(), sized(runs=2560)),
+        "Ten times the budget": (sized(), sized(budget=2_000_000)),
         "Ten times the configurations": (sized(), sized(configurations=20)),
     }
+    measured = functools.cache(lambda text: study(text, device))
     for title, texts in pairs.items():
-        small, large = (study(text, device) for text in texts)
+        small, large = map(measured, texts)
         times = f"{small.seconds:.1f} to {large.seconds:.1f} s: **{large.seconds / small.seconds:.1f}x**"
         memory = f"{small.peak_bytes / 1e9:.2f} to {large.peak_bytes / 1e9:.2f} GB"
         row(title, times, f"memory {memory}: **{large.peak_bytes / small.peak_bytes:.2f}x**")
