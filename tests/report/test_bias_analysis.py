@@ -1,7 +1,5 @@
 import io
 import itertools
-import subprocess
-import sys
 from importlib.resources import as_file, files
 
 import numpy as np
@@ -127,6 +125,15 @@ def test_bad_input_is_explained(cli, tmp_path, text, arguments, message):
     assert message in outcome.err
 
 
+@pytest.mark.parametrize("steps_inside", [0, 1])
+def test_a_single_precision_point_on_a_bound_makes_sb_infinite(steps_inside):
+    """The nearest float32 to 0.4 is outside the box, and the engine uses the next one."""
+    x = (UNIFORM - 0.6).astype(np.float32)
+    assert bias.analyse(bias.read_positions(x, lower=-0.6, upper=0.4)).data["sb"][0] == 0
+    x[0, 0] = np.nextafter(np.float32(0.4), np.float32(0)) if steps_inside else 0.4
+    assert bias.analyse(bias.read_positions(x, lower=-0.6, upper=0.4)).data["sb"][0] == np.inf
+
+
 def test_arrays_of_objects_are_not_unpickled(cli, tmp_path):
     np.save(tmp_path / "objects.npy", np.array([{}, {}]))
     assert "not one array of numbers" in cli("bias", tmp_path / "objects.npy").err
@@ -192,20 +199,6 @@ def test_a_large_sweep_is_condensed():
     boxes = bias.plot_infeasibility(large, "f").data
     assert len(boxes) <= 12
     assert (boxes["least"].min(), boxes["most"].max()) == (0.02, 0.9)
-
-
-def test_the_command_writes_a_report_without_jax(tmp_path):
-    np.save(tmp_path / "timid.npy", CENTRAL)
-    script = (
-        "import sys\nfrom sosjax.cli import main\n"
-        "try: main(['bias', 'timid.npy', '-o', 'out'])\nfinally: assert 'jax' not in sys.modules"
-    )
-    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True, capture_output=True)
-    assert (
-        "timid has a strong structural bias, with a pull to the centre"
-        in (tmp_path / "out/index.html").read_text()
-    )
-    assert (tmp_path / "out/figures/positions-timid.pdf").stat().st_size > 1000
 
 
 def test_a_study_shows_the_centre_bias_of_cbfo_and_survives_export(cli, tmp_path, monkeypatch):

@@ -168,6 +168,9 @@ def _in_unit_box(x: np.ndarray, label: str, problem: ProblemInfo) -> np.ndarray:
     upper = np.ones(x.shape[1]) if problem.upper is None else np.asarray(problem.upper, float)
     if not (np.isfinite(upper - lower) & (lower < upper)).all():
         raise InputError("Bounds must be finite, and each upper bound above its lower bound.")
+    with np.errstate(over="ignore", invalid="ignore"):
+        if (x.astype(np.float32) == x).all():
+            x = _with_bound_restored(_with_bound_restored(x, lower), upper)
     if not (inside := (x >= lower) & (x <= upper)).all():
         run, i = np.argwhere(~inside)[0]
         place = f"Coordinate {i + 1} of point {run + 1} of '{label}'"
@@ -178,3 +181,9 @@ def _in_unit_box(x: np.ndarray, label: str, problem: ProblemInfo) -> np.ndarray:
             f"{(~inside).sum():,} of {x.size:,}). Give the box that was searched, with --lower and --upper."
         )
     return (x - lower) / (upper - lower)
+
+
+def _with_bound_restored(x: np.ndarray, bound: np.ndarray) -> np.ndarray:
+    """Single precision cannot hold a bound such as 0.4, so the number on either side stands for it."""
+    rounded = bound.astype(np.float32)
+    return np.where((rounded != bound) & (np.abs(x - bound) < np.spacing(np.abs(rounded))), bound, x)
