@@ -95,6 +95,9 @@ def main(arguments: list[str] | None = None) -> None:
     except StorageError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(1)
+    except MemoryError as error:
+        print(f"Error: Not enough memory. Ask for less, such as fewer resamples. {error}", file=sys.stderr)
+        sys.exit(2)
     except ValueError as error:
         import sosstats
 

@@ -1,6 +1,6 @@
 """`sosjax test`: the methods that `compare` and `rank` do not cover."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -82,7 +82,7 @@ def across_problems(
     from sosjax.report.inference.across import BAYESIAN
 
     results = selection.read(inputs)
-    basis = vars(values) | {"reference": reference, "quantile": quantile}
+    basis: dict[str, Any] = vars(values) | {"reference": reference, "quantile": quantile}
     table = inference.across_problems_table(
         results,
         test=test,

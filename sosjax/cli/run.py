@@ -83,10 +83,12 @@ def _parsed_shard(text: str | None) -> tuple[int, int] | None:
 
 
 def _account(totals: "Totals", output: Path, seconds: float) -> str:
+    from sosjax.report.words import plural
+
     if not totals.runs:
         return f"Nothing to compute: {output} already holds these runs."
     return (
         f"Wrote {output}: {totals.runs:,} runs, {totals.evaluations:,} evaluations in {seconds:.1f} s on "
-        f"{totals.workers} workers (compiling {totals.compile_seconds / totals.workers:.1f} s, "
+        f"{plural(totals.workers, 'worker')} (compiling {totals.compile_seconds / totals.workers:.1f} s, "
         f"writing {totals.write_seconds:.2f} s)."
     )

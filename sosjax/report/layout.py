@@ -12,6 +12,14 @@ import numpy as np
 import pandas as pd
 
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_HEADINGS = {
+    "dimension": "D",
+    "p_value": "p",
+    "adjusted_p_value": "Adjusted p",
+    "ert": "ERT",
+    "a12": "A12",
+    "sb": "SB",
+}
 
 
 class Cell(NamedTuple):
@@ -60,6 +68,9 @@ class Rows(Sequence[Sequence[Cell]]):
     def __len__(self) -> int:
         return len(self._indices)
 
+    def __iter__(self) -> Iterator[Sequence[Cell]]:
+        return map(self._make, self._indices)
+
     def __getitem__(self, index: Any) -> Any:
         chosen = self._indices[index]
         return list(map(self._make, chosen)) if isinstance(chosen, range) else self._make(chosen)
@@ -77,8 +88,15 @@ class Layout:
     @classmethod
     def of(cls, frame: pd.DataFrame, *, keys: int = 1) -> "Layout":
         """A frame's columns as they are. Its values may be `Cell`s."""
-        rows = [[cell(value) for value in row] for row in frame.itertuples(index=False, name=None)]
+        records = list(frame.itertuples(index=False, name=None))
+        rows = Rows(len(records), lambda i: list(map(cell, records[i])))
         return cls([one_line(name) for name in frame.columns], rows, keys=keys)
+
+    @classmethod
+    def in_words(cls, frame: pd.DataFrame, *, keys: int = 1) -> "Layout":
+        """The same, with column names turned into headings for a paper."""
+        header = [_HEADINGS.get(name, name[0].upper() + name[1:].replace("_", " ")) for name in frame.columns]
+        return replace(cls.of(frame, keys=keys), header=header)
 
     def numeric(self) -> list[bool]:
         """For each column, whether it holds numbers."""

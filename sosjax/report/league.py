@@ -13,7 +13,7 @@ from sosjax.report.checks import one_of
 from sosjax.report.layout import Cell, Layout
 from sosjax.report.samples import Samples, Values
 from sosjax.report.table import Table
-from sosjax.report.words import joined, plural
+from sosjax.report.words import adjusted_by, joined, plural
 from sosjax.results.model import Results
 
 # test: (its name, its function in sosstats, the ranks that its post-hoc tests use)
@@ -27,11 +27,6 @@ TESTS = ("holm-bonferroni", *_RANK_TESTS)
 _CHOSEN_FROM_THE_DATA = (
     "The reference was chosen for ranking first, which makes false alarms likelier than alpha."
 )
-_ADJUSTED = {
-    "none": "not adjusted",
-    "bh": "adjusted by the Benjamini-Hochberg procedure",
-    "by": "adjusted by the Benjamini-Yekutieli procedure",
-}
 _OUTCOMES = {"+": "worse", "=": "not different", "-": "BETTER", "": "reference"}
 
 
@@ -126,7 +121,7 @@ def league_table(
     caption = (
         f"Mean ranks by {standings.basis}; lower is better. The {name} test gives a statistic of "
         f"{omnibus.statistic:.4g} and p = {omnibus.p_value:.3g}{caution}. Two-sided post-hoc tests at "
-        f"alpha = {alpha:g}, {_ADJUSTED.get(method, f'adjusted by the {method.title()} procedure')}."
+        f"alpha = {alpha:g}, {adjusted_by(method)}."
     )
     data = data.assign(statistic=omnibus.statistic, omnibus_p_value=omnibus.p_value)
     return Table(data, f"{name} ranking", joined(caption, *notes), layout=layout)

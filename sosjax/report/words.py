@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 _MOST_NAMED = 4
+_ABBREVIATED = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli"}
 
 
 def plural(count: int, noun: str) -> str:
@@ -23,6 +24,12 @@ def listing(names: Sequence[str]) -> str:
     if len(names) > _MOST_NAMED + 1:
         names = [*names[:_MOST_NAMED], f"{len(names) - _MOST_NAMED:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def adjusted_by(adjustment: str) -> str:
+    if adjustment == "none":
+        return "not adjusted"
+    return f"adjusted by the {_ABBREVIATED.get(adjustment, adjustment.title())} procedure"
 
 
 def joined(*sentences: str) -> str:

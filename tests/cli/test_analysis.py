@@ -70,19 +70,25 @@ def test_bad_input_is_explained(cli, runs, command, cause):
 
 
 def test_analysis_never_imports_jax(runs, tmp_path):
+    np.save(tmp_path / "timid.npy", np.random.default_rng(5).beta(8, 8, (50, 4)))
     script = f"""
+runs = {str(runs)!r}
 import contextlib, sys
 from sosjax.cli import main
 def run(*arguments):
     with contextlib.suppress(SystemExit):
-        main([*arguments, {str(runs)!r}])
-run("compare"), run("rank"), run("export")
+        main(list(arguments))
+run("compare", runs), run("rank", runs), run("export", runs)
 assert not {{"matplotlib", "sosjax.report.document"}} & set(sys.modules)
-run("report", "-p", "*9", "--figure-format", "png", "-o", {str(tmp_path)!r})
+run("report", runs, "-p", "*9", "--figure-format", "png")
+run("bias", "timid.npy", "--figure-format", "pdf", "-o", "bias")
 assert "jax" not in sys.modules
 """
-    subprocess.run([sys.executable, "-c", script], check=True, capture_output=True)
-    assert (tmp_path / "report.pdf").read_bytes().startswith(b"%PDF")
+    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True, capture_output=True)
+    assert (tmp_path / "report/report.pdf").read_bytes().startswith(b"%PDF")
+    page = (tmp_path / "bias/index.html").read_text(encoding="utf-8")
+    assert "timid has a strong structural bias, with a pull to the centre" in page
+    assert (tmp_path / "bias/figures/positions-timid.pdf").stat().st_size > 1000
 
 
 STUDY = """

@@ -7,6 +7,7 @@ import subprocess
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from sosjax.errors import InputError
@@ -142,12 +143,8 @@ def test_the_command_that_repeats_a_race_has_its_budget(tmp_path):
 def test_the_real_cec_2017_results(reference, tmp_path):
     source = reference / "stats" / "cec2017-final.csv.gz"
     write_report(source, tmp_path, dimensions=[10], problems=["2[1-5]"], figure_formats=["png"])
-    means = (
-        read(source)
-        .select(dimensions=[10], problems=["2[1-5]"])
-        .final()
-        .pivot_table("error", "problem", "algorithm")
-    )
+    runs = pd.read_csv(source).query("dimension == 10 and 21 <= problem <= 25")
+    means = runs.pivot_table("error", "problem", "algorithm")
     assert f"{means.rank(axis=1).mean().idxmin()} ranks first" in words_of(tmp_path)
     assert "--problem '2[1-5]' --dimension 10" in words_of(tmp_path)
     assert (tmp_path / "figures" / "critical-difference.png").exists()

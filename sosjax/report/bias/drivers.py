@@ -1,9 +1,12 @@
 """Which parameters of a sweep drive the bias."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from sosjax.errors import InputError
 from sosjax.report.bias.analysis import Analysis
+from sosjax.report.layout import Layout
 from sosjax.report.levels import levels_of
 from sosjax.report.table import Table
 from sosjax.report.tuning import importance_table
@@ -21,7 +24,7 @@ def drivers_table(analysis: Analysis) -> Table:
         "Shares of the variance between configurations, ranked by SB. The main effect is what a parameter "
         "explains alone (p: one-way F test). The total effect adds its interactions and the tests' noise."
     )
-    return Table(importance_table(grid).data, "What drives the bias", caption)
+    return replace(importance_table(grid), title="What drives the bias", caption=caption)
 
 
 def effects_table(analysis: Analysis) -> Table:
@@ -41,9 +44,8 @@ def effects_table(analysis: Analysis) -> Table:
         for name in analysis._settings
     }
     caption = "Over all configurations with this value: how many are biased, and their infeasible candidates."
-    return Table(
-        pd.concat(parts, names=["parameter"]).reset_index(), "Bias by parameter value", caption, keys=2
-    )
+    data = pd.concat(parts, names=["parameter"]).reset_index()
+    return Table(data, "Bias by parameter value", caption, layout=Layout.in_words(data, keys=2))
 
 
 def _require_parameters(analysis: Analysis) -> None:

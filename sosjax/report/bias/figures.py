@@ -54,12 +54,12 @@ def plot_positions(
         rasterized=len(data) > _MOST_VECTOR_MARKERS,
     )
     if coloured:
-        ax.figure.colorbar(marks, ax=ax, label="final fitness")
+        ax.figure.colorbar(marks, ax=ax, label="Final fitness")
     rejected = np.flatnonzero(case.tests["rejected"]) + 1
     ax.plot(rejected, np.full(len(rejected), 1.05), "v", color=_VERDICT_COLOURS["strong"], markersize=4)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set(xlim=(0.3, case.x.shape[1] + 0.7), ylim=(-0.03, 1.08))
-    ax.set(xlabel="dimension", ylabel="position, from lower to upper bound")
+    ax.set(xlabel="Dimension", ylabel="Position, from lower to upper bound")
     verdict = f"bias: {row['verdict']} (SB = {row['sb']:.3g}); kind: {row['kind']}"
     ax.set_title(f"{literal(analysis._name_of(case), longest=72)}\n{verdict}", fontsize=9)
     return Plot(ax, data)
@@ -96,7 +96,7 @@ def plot_corrections(analysis: Analysis, *, of: str = "sb", ax: "Axes | None" = 
         mesh = ax.pcolormesh(
             shade.to_numpy(float), cmap=ListedColormap([*_VERDICT_COLOURS.values()]), **style
         )
-        bar = ax.figure.colorbar(mesh, ax=ax, label="verdict")
+        bar = ax.figure.colorbar(mesh, ax=ax, label="Verdict")
         bar.set_ticks([1 / 6, 1 / 2, 5 / 6], labels=list(_VERDICT_COLOURS))
     else:
         shade = grid
@@ -135,7 +135,7 @@ def plot_infeasibility(analysis: Analysis, parameter: str | None = None, *, ax: 
         medianprops={"color": colour(1), "linewidth": 2},
     )
     ax.set_yticks(np.arange(len(boxes)) + 1, _told_apart(boxes.index), fontsize=8)
-    ax.set(xlim=(-0.02, 1.02), xlabel="share of infeasible candidates", ylabel=literal(parameter or ""))
+    ax.set(xlim=(-0.02, 1.02), xlabel="Share of infeasible candidates", ylabel=literal(parameter or ""))
     ax.invert_yaxis()
     data = boxes.set_axis(["least", "lower_quartile", "median", "upper_quartile", "most"], axis=1)
     return Plot(ax, data.rename(index=str).rename_axis(parameter or "algorithm").reset_index())

@@ -6,11 +6,10 @@ from sosjax.errors import InputError, suggest
 from sosjax.report.bias.analysis import PER_DIMENSION, Analysis
 from sosjax.report.layout import Layout
 from sosjax.report.table import Table
-from sosjax.report.words import span
+from sosjax.report.words import adjusted_by, span
 
 _SHOWN = ["sb", "rejected_dimensions", "verdict", "kind"]
 _STRENGTH = {"none": 0, "mild": 1, "strong": 2}
-_ADJUSTMENTS = {"bh": "Benjamini-Hochberg", "by": "Benjamini-Yekutieli", "holm": "Holm", "none": "no"}
 
 
 def bias_table(analysis: Analysis, *, sort: str | None = None) -> Table:
@@ -36,7 +35,7 @@ def bias_table(analysis: Analysis, *, sort: str | None = None) -> Table:
         f"{_method(analysis)} SB is the mean of A², counted as 0 in dimensions not rejected. {scale} The "
         "kind comes from further tests over all dimensions, which also see milder bias."
     )
-    layout = Layout.of(shown.rename(columns=lambda name: name.replace("_", " ")), keys=len(keys))
+    layout = Layout.in_words(shown, keys=len(keys))
     return Table(frame.reset_index(drop=True), "Structural bias", caption, layout=layout)
 
 
@@ -60,8 +59,7 @@ def most_biased_first(analysis: Analysis, by: str = "verdict") -> np.ndarray:
 
 def _method(analysis: Analysis) -> str:
     where = f" on {analysis._problems[0]}" if len(analysis._problems) == 1 else ""
-    adjustment = _ADJUSTMENTS.get(analysis.adjustment, analysis.adjustment)
     return (
         f"Anderson-Darling test of uniformity in each dimension, over {span(analysis.data['runs'])} "
-        f"runs{where}; alpha = {analysis.alpha:g}, with {adjustment} adjustment."
+        f"runs{where}; alpha = {analysis.alpha:g}, {adjusted_by(analysis.adjustment)}."
     )

@@ -41,18 +41,6 @@ def write(draft: Draft, results: Results, settings: Settings, *, of_many: bool) 
         shading = f" Bands span {BANDS[settings.trend]}." if band else ""
         without = " Algorithms with no recorded trend are left out." if traced != parts else ""
         draft.text(f"The {settings.trend} over the runs of the best value so far.{shading}{scope}{without}")
-        if (
-            settings.measure == "error"
-            and traced == parts
-            and all(p.algorithms == results.algorithms for p in parts)
-        ):
-            caption = (
-                "The share of COCO's 51 target errors, 100 to 1e-8, reached over the problems drawn here."
-            )
-            try:
-                draft.figure("target-ecdf", plot_target_ecdf(results.on(problems[:limit])), caption)
-            except InputError as error:
-                draft.cautions.append(f"The share of targets reached is not drawn. {error}")
         add(
             "trend",
             "Convergence",
@@ -65,6 +53,18 @@ def write(draft: Draft, results: Results, settings: Settings, *, of_many: bool) 
                 threshold=settings.threshold,
             ),
         )
+        if (
+            settings.measure == "error"
+            and traced == parts
+            and all(p.algorithms == results.algorithms for p in parts)
+        ):
+            caption = (
+                "The share of COCO's 51 target errors, 100 to 1e-8, reached over the problems drawn here."
+            )
+            try:
+                draft.figure("target-ecdf", plot_target_ecdf(results.on(problems[:limit])), caption)
+            except InputError as error:
+                draft.cautions.append(f"The share of targets reached is not drawn. {error}")
     draft.section("Distributions")
     draft.text(f"A dot is a run, a bar the middle half of the runs, and a black mark their median.{scope}")
     add("distribution", "The runs", parts, lambda part: plot_distributions(part, **settings.values))

@@ -17,7 +17,6 @@ from sosjax.report.words import joined, plural
 
 # Scores are lower where better, so "better" is the alternative "less".
 _ALTERNATIVES = {"two-sided": "two-sided", "better": "less", "worse": "greater"}
-_HEADINGS = {"dimension": "D", "p_value": "p", "adjusted_p_value": "Adjusted p", "ert": "ERT", "a12": "A12"}
 
 
 def side(alternative: str) -> str:
@@ -91,6 +90,5 @@ def table(data: pd.DataFrame, title: str, samples: Samples, *sentences: str, **s
         if not data["dimension"].any():
             visible = visible.drop(columns="dimension")
     keys = visible.columns.isin(["problem", "dimension", "initial_population", "algorithm"]).sum()
-    header = [_HEADINGS.get(name, name[0].upper() + name[1:].replace("_", " ")) for name in visible.columns]
-    layout = Layout.of(visible.set_axis(header, axis=1), keys=max(1, keys))
+    layout = Layout.in_words(visible, keys=max(1, keys))
     return Table(data, title, joined(*sentences, samples.notes), layout=layout)

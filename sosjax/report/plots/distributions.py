@@ -99,6 +99,9 @@ def plot_target_ecdf(
         at, share = curve["evaluations_per_dimension"], curve["share"]
         ax.step(at, share, where="post", label=literal(label), linewidth=1.3, **line_style(i))
     ax.set(xscale="log", xlabel="Evaluations per dimension", ylabel="Share of targets reached")
+    steps = data["evaluations_per_dimension"]
+    first, end = min(steps[data["share"] > 0], default=np.inf), steps.max()
+    ax.set_xlim(0.8 * min(first, end / 10), 1.1 * end)
     ax.set_ylim(bottom=0)
     ax.set_title(arrivals.extent)
     legend(ax, arrivals.samples.algorithms)

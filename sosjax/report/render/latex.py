@@ -4,6 +4,7 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Sequence
+from functools import cache
 
 from sosjax.report.layout import Cell, Layout, one_line
 
@@ -77,6 +78,7 @@ def escape(text: str) -> str:
     return escaped.replace("--", "-{}-") if "--" in text else escaped
 
 
+@cache
 def _escape_character(character: str) -> str:
     if character in _SYMBOLS or character.isascii():
         return _SYMBOLS.get(character, character)

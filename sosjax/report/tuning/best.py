@@ -30,7 +30,7 @@ def best_table(results: Results, *, alpha: float = 0.05, **values: Unpack[Values
         f"problems. Tied with the first: {frame['tied'].sum() - 1:,} ({pooled.name_of_test(samples)}, false "
         f"discovery rate {alpha:g}). {sweep.notes}"
     )
-    shown = Layout.of(frame.drop(columns="p_value"), keys=2)
+    shown = Layout.in_words(frame.drop(columns="p_value"), keys=2)
     parameters = sweep.settings.iloc[sweep.order].reset_index(drop=True)
     data = frame.join(parameters.rename(columns={name: f"{name}_parameter" for name in frame}))
     return Table(data, "Best configurations", caption.strip(), keys=2, layout=shown)

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import special
 
 from sosjax.errors import InputError
+from sosjax.report.layout import Layout
 from sosjax.report.levels import levels_of
 from sosjax.report.samples import Values
 from sosjax.report.table import Table
@@ -23,7 +24,8 @@ def importance_table(results: Results, **values: Unpack[Values]) -> Table:
         f"interactions and the runs' noise; it needs configurations that differ in nothing else. "
         f"{sweep.notes}"
     )
-    return Table(importance(sweep), "Parameter importance", caption.strip())
+    frame = importance(sweep)
+    return Table(frame, "Parameter importance", caption.strip(), layout=Layout.in_words(frame))
 
 
 def effects_table(results: Results, **values: Unpack[Values]) -> Table:
@@ -34,7 +36,7 @@ def effects_table(results: Results, **values: Unpack[Values]) -> Table:
         f"The percentile of the mean {sweep.samples.quantity} (0 is best), over all configurations with "
         f"this value. {sweep.notes}"
     )
-    return Table(frame, "Marginal effects", caption.strip(), keys=2)
+    return Table(frame, "Marginal effects", caption.strip(), layout=Layout.in_words(frame, keys=2))
 
 
 def importance(sweep: Sweep) -> pd.DataFrame:

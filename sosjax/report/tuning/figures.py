@@ -23,7 +23,7 @@ def plot_importance(results: Results, *, ax: "Axes | None" = None, **values: Unp
     ax.barh(places, data["main_effect"], height=0.5, color=colour(0), label="alone")
     ax.set_yticks(places, [literal(name) for name in data["parameter"]])
     ax.invert_yaxis()
-    ax.set_xlabel("share of the variance between configurations")
+    ax.set_xlabel("Share of the variance between configurations")
     ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False, fontsize=8)
     return Plot(ax, data)
 
@@ -42,6 +42,7 @@ def plot_effect(
         ax.plot(data[f"{kind}_percentile"], marker + line, color=colour(index), label=kind)
     labels = [literal(value, longest=20) for value in data["value"]]
     ax.set_xticks(range(len(data)), labels, rotation=35, ha="right")
-    ax.set(xlabel=literal(parameter), ylabel="percentile (0 is best)", ylim=(-4, 104))
+    ax.set(xlabel=literal(parameter), ylabel="Percentile (0 is best)")
+    ax.set(xlim=(-0.5, len(data) - 0.5), ylim=(-4, 104))
     ax.legend(frameon=False, fontsize=8, ncols=2)
     return Plot(ax, data)

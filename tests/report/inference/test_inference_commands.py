@@ -262,6 +262,7 @@ def test_plots_draw_the_numbers_of_their_tables(runs):
         ("test bootstrap --procedure all --q 3 --resamples 9", "between 0 and 1"),
         ("test bootstrap --resamples 400 --plot {folder}/runs.csv", "is an input"),
         ("test bootstrap --resamples 400 --plot {folder}/absent/x.csv", "Cannot write"),
+        ("test bootstrap --resamples 10000000000000000", "Ask for less"),
         ("test convergence", "checkpoints"),
         ("test measures -d 10", "two or more measures"),
         ("quantiles --quantile 50", "outside [0, 1]"),
