@@ -2,14 +2,22 @@ import jax
 import pytest
 
 import sosbench
+from tests.sosbench.quick import quick_jit
+
+
+@pytest.fixture(scope="session")
+def quick_evaluate():
+    usual = sosbench.problem._evaluate
+    quick = quick_jit(usual.__wrapped__, static_argnums=0)
+    return lambda kernel, data, x, key: (usual if isinstance(x, jax.core.Tracer) else quick)(
+        kernel, data, x, key
+    )
 
 
 @pytest.fixture
-def quick_compile():
-    """Compile without optimising, for tests that go through whole suites. check_suites.py optimises."""
-    jax.config.update("jax_disable_most_optimizations", True)
-    yield
-    jax.config.update("jax_disable_most_optimizations", False)
+def quick_compile(monkeypatch, quick_evaluate):
+    """Calling a problem compiles it with little optimisation."""
+    monkeypatch.setattr("sosbench.problem._evaluate", quick_evaluate)
 
 
 @pytest.fixture(autouse=True)

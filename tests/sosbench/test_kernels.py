@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import sosbench
+from tests.sosbench.quick import quick_jit
 
 pytestmark = pytest.mark.usefixtures("quick_compile")
 
@@ -84,7 +85,7 @@ def test_gradients_match_differences(suite, function):
     assert problem.differentiable
     x, direction = inside(problem, 4) * 0.4, np.random.default_rng(2).normal(size=problem.dimension)
     with jax.enable_x64(True):
-        gradients = np.asarray(jax.jit(jax.vmap(jax.grad(problem)))(x))
+        gradients = np.asarray(quick_jit(jax.vmap(jax.grad(problem)))(x))
     step = 1e-8 * (problem.upper - problem.lower).max()
     above, below = problem(np.array([x + step * direction, x - step * direction]))
     np.testing.assert_allclose(gradients @ direction, (above - below) / (2 * step), rtol=1e-4, atol=1e-7)
@@ -95,7 +96,7 @@ def test_nested_vmaps_and_float32_agree_with_a_plain_call():
     x = inside(problem, 2, 3, 4)
     with jax.enable_x64(True):
         nested = jax.vmap(jax.vmap(problem.kernel, (None, 0, None)), (None, 1, None), out_axes=1)
-        np.testing.assert_allclose(jax.jit(nested)(problem.data, x, None), problem(x), rtol=1e-13)
+        np.testing.assert_allclose(quick_jit(nested)(problem.data, x, None), problem(x), rtol=1e-13)
     single = problem(jax.numpy.asarray(x, "float32"))
     assert single.dtype == np.float32
     np.testing.assert_allclose(single, problem(x), rtol=1e-5)
@@ -109,7 +110,7 @@ def test_problems_that_differ_only_in_data_share_a_kernel():
     x = inside(first, 3)
     with jax.enable_x64(True):
         stacked = jax.tree.map(lambda *leaves: np.stack(leaves), first.data, second.data)
-        values = jax.jit(jax.vmap(first.kernel, (0, None, None)))(stacked, x, None)
+        values = quick_jit(jax.vmap(first.kernel, (0, None, None)))(stacked, x, None)
     np.testing.assert_allclose(values, [first(x), second(x)], rtol=1e-13)
 
 

@@ -10,7 +10,8 @@ import sosbench
 from scripts.suite_oracles import ORACLES, REFERENCE, evaluate, reference_values
 from sosbench.data.bundle import read_bundle
 
-pytestmark = pytest.mark.usefixtures("quick_compile")
+# In one process, the checks of a function, and the suites that share it, need one compilation between them.
+pytestmark = [pytest.mark.usefixtures("quick_compile"), pytest.mark.xdist_group("suite values")]
 
 DIMENSION = {"cec2008": 100, "sisc2010": 50, "cec2010": 1000, "cec2013lsgo": None, "cec2011": None}
 # Where every function would only repeat what another suite shows.
