@@ -74,6 +74,16 @@ def test_importance_is_the_analysis_of_variance_of_the_ranks():
     )
 
 
+def test_defaults_that_only_confirm_a_race_are_not_part_of_its_grid():
+    grid = [one | {"population": 10} for one in GRID]
+    results = made_up([*grid, GRID[0] | {"population": 50}])
+    runs = results.final(parameters=False)
+    runs.loc[runs["algorithm"] == "c24", "run"] += 10
+    race = Results(runs, results.problems, results.parameters, {"race": {"first_fresh_run": 10}})
+    for table in (tuning.importance_table, tuning.effects_table):
+        pd.testing.assert_frame_equal(table(race).data, table(made_up(grid)).data)
+
+
 def test_a_lone_configuration_is_not_said_to_beat_others():
     assert "other" not in " ".join(tuning.findings(made_up(GRID[:1])))
 

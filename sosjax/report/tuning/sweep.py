@@ -14,8 +14,22 @@ from sosjax.results.model import Results
 
 def varied_parameters(results: Results) -> list[str]:
     """The parameters that take more than one value; `name` is one if the algorithm itself varies."""
-    settings = results.configurations().reindex(results.algorithms)
+    settings = results.configurations().reindex(_contestants(results).algorithms)
     return [str(name) for name in settings if settings[name].nunique() > 1]
+
+
+def _contestants(results: Results) -> Results:
+    """A race also runs the defaults, to confirm its winner. Unless they raced, they are not of its grid."""
+    if "race" not in results.about:
+        return results
+    raced = _runs_in_the_race(results)
+    return results.select(algorithms=raced.index[raced > 0]) if raced.any() and not raced.all() else results
+
+
+def _runs_in_the_race(results: Results) -> pd.Series:
+    runs = results.final(parameters=False)
+    labels = runs["algorithm"][runs["run"] < results.about["race"]["first_fresh_run"]]
+    return labels.astype(str).value_counts().reindex(results.algorithms, fill_value=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +39,7 @@ class Sweep:
 
     @classmethod
     def of(cls, results: Results, **values: Unpack[Values]) -> "Sweep":
+        results = _contestants(results)
         return cls(results, Samples.of(results, allow_missing="race" in results.about, **values))
 
     @property
@@ -54,9 +69,7 @@ class Sweep:
         if not self.raced:
             return np.argsort(self.percentiles, kind="stable")
         race, labels = self.results.about["race"], pd.Index(self.samples.algorithms)
-        runs = self.results.final(parameters=False)
-        lasted = runs["algorithm"][runs["run"] < race["first_fresh_run"]].value_counts()
-        lasted = lasted.reindex(labels, fill_value=0).to_numpy()
+        lasted = _runs_in_the_race(self.results).to_numpy()
         return np.lexsort((self.percentiles, -lasted, labels != race.get("winner")))
 
     @property
