@@ -4,31 +4,13 @@ The runs are made first, on a small budget, unless a results file is given.
 """
 
 import argparse
+import re
 import subprocess
 import sys
 import tempfile
 import time
+from importlib.resources import files
 from pathlib import Path
-
-STUDY = """
-runs = 10
-budget = 500
-checkpoints = 50
-
-[[problems]]
-suite = "cec2014"
-functions = [1]
-dimensions = [10]
-
-[[algorithms]]
-name = "de"
-mutation = ["rand/1", "rand/2", "best/1", "best/2", "current-to-best/1", "rand-to-best/2"]
-crossover = ["bin", "exp"]
-correction = ["saturation", "toroidal", "mirror", "cotn"]
-population = [5, 20, 100]
-f = { linspace = [0.05, 2, 10] }
-cr = { linspace = [0.05, 0.99, 5] }
-"""
 
 
 def sosjax(*arguments: object) -> float:
@@ -53,7 +35,8 @@ def main() -> None:
         folder = Path(name)
         results = parser.parse_args().results or folder / "grid.h5"
         if not results.exists():
-            (folder / "grid.toml").write_text(STUDY)
+            study = (files("sosjax.study.examples") / "sos-tuning.toml").read_text("utf-8")
+            (folder / "grid.toml").write_text(re.sub(r"(?m)^budget = .*", "budget = 500", study))
             sosjax("run", folder / "grid.toml", "-o", results)
         report = folder / "report"
         seconds = sosjax("report", results, "-o", report)

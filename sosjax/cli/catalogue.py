@@ -9,7 +9,9 @@ from sosjax.cli.output import print_table
 
 
 def example(
-    name: Annotated[str | None, typer.Argument(help="Leave it out to list the examples.")] = None,
+    name: Annotated[
+        str | None, typer.Argument(metavar="NAME", help="Leave it out to list the examples.")
+    ] = None,
 ) -> None:
     """Print an example study file."""
     from sosjax.study import examples
@@ -21,9 +23,14 @@ def example(
 
 
 def list_(
-    what: Annotated[str, typer.Argument(help="algorithms, suites, corrections or examples.")] = "algorithms",
+    what: Annotated[
+        str, typer.Argument(metavar="WHAT", help="algorithms, suites, corrections or examples.")
+    ] = "algorithms",
     name: Annotated[
-        str | None, typer.Argument(help="An algorithm, for its parameters, or a suite, for its functions.")
+        str | None,
+        typer.Argument(
+            metavar="NAME", help="An algorithm, for its parameters, or a suite, for its functions."
+        ),
     ] = None,
     format: Format = TableFormat.text,
 ) -> None:
