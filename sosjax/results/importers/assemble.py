@@ -1,4 +1,4 @@
-"""What every importer shares: building `Results` from batches of runs, and curves from irregular logs."""
+"""What every importer shares: building `Results` from batches of runs."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -9,9 +9,6 @@ import pandas as pd
 
 from sosjax.errors import InputError
 from sosjax.results.model import RUN_COLUMNS, ProblemInfo, Results, Series, SeriesReader, error_of, fitness_of
-
-_MOST_CHECKPOINTS = 4000
-_EQUISPACED_CHECKPOINTS = 500
 
 Curves = dict[tuple[str, str, str, int], Series]
 
@@ -86,27 +83,6 @@ def complete_measures(runs: pd.DataFrame, problems: Sequence[ProblemInfo]) -> pd
     evaluations = runs["evaluations"]
     whole = evaluations.astype("int64" if evaluations.notna().all() else "Int64")
     return runs.assign(fitness=fitness, error=error, evaluations=whole)
-
-
-def curves_from_logs(logs: Sequence[np.ndarray], runs: np.ndarray, *, maximise: bool = False) -> Series:
-    """Best-so-far curves on common checkpoints, from each run's rows of (evaluations, value).
-
-    Checkpoints are every logged count, thinned if there are thousands. Values are only carried forward.
-    """
-    logged = np.unique(np.concatenate([log[:, 0] for log in logs]).clip(1))
-    if len(logged) > _MOST_CHECKPOINTS:
-        logged = np.geomspace(logged[0], logged[-1], _MOST_CHECKPOINTS).round()
-    if any(not np.array_equal(log[:, 0], logs[0][:, 0]) for log in logs):
-        regular = np.linspace(0, logged[-1], _EQUISPACED_CHECKPOINTS + 1).round()
-        logged = np.concatenate([logged, regular[regular > logged[0]]])
-    at = np.unique(logged).astype(np.int64)
-    best, worst_value = (np.fmax, -np.inf) if maximise else (np.fmin, np.inf)
-    values = np.empty((len(logs), len(at)))
-    for row, log in zip(values, logs, strict=True):
-        log = log[np.argsort(log[:, 0], kind="stable")]
-        so_far = best.accumulate(np.concatenate([[worst_value], log[:, 1]]))
-        row[:] = so_far[np.searchsorted(log[:, 0], at, side="right")]
-    return Series(at, values, runs)
 
 
 def natural_order(name: object) -> list[str | int]:

@@ -11,7 +11,8 @@ import numpy as np
 
 from sosjax.errors import InputError
 from sosjax.results.importers import numbers
-from sosjax.results.importers.assemble import Batch, curves_from_logs, trend_name
+from sosjax.results.importers.assemble import Batch, trend_name
+from sosjax.results.importers.logs import curves_from_logs
 from sosjax.results.model import ProblemInfo, Series
 from sosjax.text import read_text
 

@@ -10,7 +10,8 @@ import numpy as np
 
 from sosjax.errors import InputError
 from sosjax.results.importers import numbers
-from sosjax.results.importers.assemble import Batch, curves_from_logs
+from sosjax.results.importers.assemble import Batch
+from sosjax.results.importers.logs import curves_from_logs
 from sosjax.results.model import ProblemInfo, Series
 from sosjax.results.names import from_file_name, suite_and_number
 from sosjax.text import read_text

@@ -9,15 +9,10 @@ import numpy as np
 import pandas as pd
 
 from sosjax.errors import InputError
-from sosjax.results.importers.assemble import (
-    Curves,
-    complete_measures,
-    curves_from_logs,
-    reader_of,
-    trend_name,
-)
+from sosjax.results.importers.assemble import Curves, complete_measures, reader_of, trend_name
 from sosjax.results.importers.columns import Columns
 from sosjax.results.importers.headers import KEYS, MEASURES, best_fit, find_header
+from sosjax.results.importers.logs import curves_from_logs
 from sosjax.results.importers.shapes import long_form
 from sosjax.results.importers.sheets import Sheet, read_sheets
 from sosjax.results.model import RUN_COLUMNS, ProblemInfo, Results
