@@ -8,6 +8,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from sosjax.algorithms.local.point import in_ranges
 from sosjax.errors import InputError, suggest
 from sosjax.protocol.algorithm import Algorithm, Proposal, Space
 from sosjax.protocol.lanes import same_types, select
@@ -90,13 +91,12 @@ class Evosax(Algorithm):
         own = {key: getattr(self, key) for key in vars(self) if key not in _ADAPTER_PARAMETERS}
         for key in own.keys() - fields:
             raise InputError(f"evosax's {self.strategy} has no parameter '{key}'. {suggest(key, fields)}")
-        return strategy, params.replace(**{"std_init": self.sigma} if "std_init" in fields else {}).replace(
-            **own
-        )
+        spread = {"std_init": self.sigma} if "std_init" in fields else {}
+        return strategy, params.replace(**spread | own)
 
 
 def _to_unit(space: Space, x: Array) -> Array:
-    return (x - space.lower) / jnp.where(space.range > 0, space.range, 1)
+    return in_ranges(x - space.lower, space)
 
 
 def _keeps_members(strategy: Any) -> bool:

@@ -6,9 +6,8 @@ from typing import Any, ClassVar, Self
 from jax import Array
 
 from sosjax.algorithms.combinators.turns import Combinator, History, Turn, budget_for, evaluations
+from sosjax.algorithms.crossover_rate import RateOrAlpha
 from sosjax.algorithms.local.rosenbrock import Rosenbrock
-from sosjax.errors import InputError
-from sosjax.operators.crossover import rate_from_alpha
 from sosjax.operators.inheritance import inherit
 from sosjax.protocol.algorithm import Algorithm, Space
 from sosjax.protocol.parameters import parameter
@@ -51,7 +50,7 @@ class Restart(_Repeating):
         return self._run_from(None if space.start is None else space.sample(key), space)
 
 
-class ResampledInheritance(_Repeating):
+class ResampledInheritance(_Repeating, RateOrAlpha):
     """Restarts an algorithm from the best point so far, with a stretch of its coordinates drawn afresh.
 
     The stretch is that of exponential crossover. The first run starts from a uniform point.
@@ -59,6 +58,7 @@ class ResampledInheritance(_Repeating):
 
     name: ClassVar[str] = "resampled-inheritance"
     paper: ClassVar[str] = "Caraffini, Neri, Passow and Iacca 2013"
+    unless_given: ClassVar[dict[str, float]] = {"cr": 0.95}
 
     cr: float | None = parameter(None, "crossover rate; 0.95 unless alpha is given", low=0, high=1)
     alpha: float | None = parameter(None, "sets cr = 2^(-1/(D alpha))", above=0, high=1)
@@ -68,15 +68,11 @@ class ResampledInheritance(_Repeating):
 
     def next_turn(self, key: Array, history: History, inner: tuple[Any, ...]) -> tuple[Turn, None]:
         space = history.space
-        cr = 0.95 if self.cr is None else self.cr
-        rate = cr if self.alpha is None else rate_from_alpha(self.alpha, space.dimension)
-        return self._run_from(inherit(key, history.elite.x, space, rate), space)
+        return self._run_from(inherit(key, history.elite.x, space, self._rate(space.dimension)), space)
 
     def check(self, dimension: int) -> None:
-        if self.cr is not None and self.alpha is not None:
-            raise InputError("cr and alpha both set how much is drawn afresh; give only one of them.")
+        self._check_rate()
         super().check(dimension)
 
     def canonical(self) -> Self:
-        tidy = super().canonical()
-        return replace(tidy, cr=0.95) if self.cr is None and self.alpha is None else tidy
+        return super().canonical()._with_rate()

@@ -6,6 +6,7 @@ import jax.numpy as jnp
 from jax import Array
 
 from sosjax.algorithms.compact.base import ELITISMS, Compact, Elite
+from sosjax.algorithms.local.point import in_ranges
 from sosjax.operators.sampling import bernoulli
 from sosjax.protocol.algorithm import Proposal, Space
 from sosjax.protocol.lanes import computed_once
@@ -37,7 +38,7 @@ class BinaryCGA(Compact):
 
     def init(self, key: Array, space: Space) -> State:
         elite = Elite.first(space)
-        share = (elite.x - space.lower) / jnp.where(space.range > 0, space.range, 1)
+        share = in_ranges(elite.x - space.lower, space)
         number = jnp.rint(share.astype(jnp.float64) * (2**self.bits - 1)).astype(jnp.int64)
         genome = (number >> jnp.arange(self.bits)[:, None]) & 1 == 1
         genomes = jnp.stack([genome] * (2 if self.elitism == "none" else 1))
@@ -48,9 +49,8 @@ class BinaryCGA(Compact):
         genomes = bernoulli(key, state.chances, state.genomes.shape)
         is_first = (jnp.arange(len(genomes)) == 0)[:, None] & ~state.elite.evaluated
         genomes = computed_once(jnp.where(is_first[:, None], state.elite.x, genomes))
-        share = computed_once(sum(jnp.where(genomes[:, i], 2.0**i, 0) for i in range(self.bits))) / (
-            2**self.bits - 1
-        )
+        number = computed_once(sum(jnp.where(genomes[:, i], 2.0**i, 0) for i in range(self.bits)))
+        share = number / (2**self.bits - 1)
         x = jnp.minimum(state.lower + (state.upper - state.lower) * share, state.upper)
         return Proposal(jnp.where(is_first, state.first, x)), state._replace(genomes=genomes)
 

@@ -7,34 +7,27 @@ import jax
 from jax import Array
 
 from sosjax.algorithms.compact.base import RealCompact
-from sosjax.errors import InputError
-from sosjax.operators.crossover import CROSSOVERS, cross, rate_from_alpha
+from sosjax.algorithms.crossover_rate import RateOrAlpha
+from sosjax.operators.crossover import CROSSOVERS, cross
 from sosjax.operators.mutation import MUTATIONS, combine
 from sosjax.operators.truncated_gaussian import TruncatedGaussian
 from sosjax.protocol.parameters import parameter
 
-_DEFAULT_ALPHA = 0.25
 
+class _CrossingIntoElite(RealCompact, RateOrAlpha):
+    unless_given: ClassVar[dict[str, float]] = {"alpha": 0.25}
 
-class _CrossingIntoElite(RealCompact):
     f: float = parameter(0.5, "scale factor", low=0, high=2)
     cr: float | None = parameter(None, "crossover rate; set by alpha unless given", low=0, high=1)
     alpha: float | None = parameter(
         None, "sets cr = 2^(-1/(D alpha)); 0.25 unless cr is given", above=0, high=1
     )
 
-    def _rate(self, dimension: int) -> Array | float:
-        if self.cr is not None:
-            return self.cr
-        return rate_from_alpha(_DEFAULT_ALPHA if self.alpha is None else self.alpha, dimension)
-
     def check(self, dimension: int) -> None:
-        if self.cr is not None and self.alpha is not None:
-            raise InputError("cr and alpha both set the crossover rate; give only one of them.")
+        self._check_rate()
 
     def canonical(self) -> Self:
-        plain = super().canonical()
-        return replace(plain, alpha=_DEFAULT_ALPHA) if self.cr is None and self.alpha is None else plain
+        return super().canonical()._with_rate()
 
 
 class CDE(_CrossingIntoElite):

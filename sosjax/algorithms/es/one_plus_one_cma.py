@@ -47,9 +47,8 @@ class OnePlusOneCMAES(Algorithm):
     def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
         z = computed_once(normal(key, state.z.shape, state.z.dtype))
         y = z @ state.factor
-        return state.parent.propose(state.parent.x + state.sigma * state.space.range * y), state._replace(
-            z=z, y=y
-        )
+        offspring = state.parent.x + state.sigma * state.space.range * y
+        return state.parent.propose(offspring), state._replace(z=z, y=y)
 
     def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
         n, known, z, y = len(state.z), state.parent.known, state.z, state.y

@@ -47,9 +47,8 @@ class ISPO(Algorithm):
         axis, k = state.moves // self.steps % len(x), state.moves % self.steps + 1
         random = (jax.random.uniform(key, (), x.dtype) - 0.5) * fastmath.power(k.astype(x.dtype), -self.p)
         velocity = jnp.clip(self.a * random + self.b * jnp.where(k == 1, 0, state.learning), -1, 1)
-        return state.point.propose(x + along_axis(axis, velocity * state.range)), state._replace(
-            velocity=velocity
-        )
+        trial = x + along_axis(axis, velocity * state.range)
+        return state.point.propose(trial), state._replace(velocity=velocity)
 
     def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
         kept = fitness[0] <= state.point.fitness

@@ -8,7 +8,7 @@ from jax import Array
 from sosjax.algorithms.combinators.turns import Combinator, History, Turn, evaluations
 from sosjax.algorithms.local.axis_search import AxisSearch
 from sosjax.algorithms.local.memes import LongDistance
-from sosjax.algorithms.local.rosenbrock import Rosenbrock
+from sosjax.algorithms.local.rosenbrock import LONGEST_STEP, Rosenbrock
 from sosjax.operators.sampling import bernoulli
 from sosjax.protocol.algorithm import Algorithm, Space
 from sosjax.protocol.parameters import parameter
@@ -21,11 +21,13 @@ class TwoLocalSearches(Combinator):
 
     sweeps: int = parameter(150, "sweeps of the axis search", low=1, static=False)
     radius: float = parameter(0.4, "first step of the axis search, as a fraction of the box", above=0, high=1)
-    step: float = parameter(0.1, "Rosenbrock's first step, as a fraction of the box", above=0, high=0.5)
+    step: float = parameter(
+        0.1, "Rosenbrock's first step, as a fraction of the box", above=0, high=LONGEST_STEP
+    )
     growth: float = parameter(2.0, "factor on Rosenbrock's step after a success", above=1)
     shrink: float = parameter(0.5, "factor on Rosenbrock's step after a failure", above=0, below=1)
     epsilon: float = parameter(
-        5e-8, "Rosenbrock's shortest step, as a fraction of the box", above=0, below=0.5
+        5e-8, "Rosenbrock's shortest step, as a fraction of the box", above=0, below=LONGEST_STEP
     )
 
     def _local_searches(self) -> tuple[Algorithm, Algorithm]:
@@ -47,7 +49,7 @@ class PMS(TwoLocalSearches):
 
     growth: float = parameter(3.0, "factor on Rosenbrock's step after a success", above=1)
     epsilon: float = parameter(
-        5e-7, "Rosenbrock's shortest step, as a fraction of the box", above=0, below=0.5
+        5e-7, "Rosenbrock's shortest step, as a fraction of the box", above=0, below=LONGEST_STEP
     )
     alpha: float = parameter(0.95, "alpha of the long-distance search", above=0, high=1)
     share: float = parameter(0.05, "most of the budget for one long-distance search", above=0, high=1)
