@@ -1,6 +1,7 @@
 """The contract that every algorithm keeps, as a check that you can run on your own."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -11,8 +12,8 @@ from jax import Array
 from sosbench import Problem
 from sosjax.algorithms import get
 from sosjax.engine import programs
-from sosjax.engine.chunks import Chunk, compute
 from sosjax.engine.job import Goal, Job, Tile, check_fit, prepare
+from sosjax.engine.loop import TileLoop
 from sosjax.engine.seeds import run_seeds
 from sosjax.protocol.algorithm import Algorithm
 from sosjax.protocol.parameters import parameters_of
@@ -60,12 +61,16 @@ def check_algorithm(algorithm: Algorithm | str, *, budget: int = 10_007, beats_r
     # Only the contest with random search needs the whole budget.
     brief = min(budget, max(budget // 5, 8 * algorithm.minimum_budget(len(_LOWER))))
 
-    def job(budget: int = budget, **options: Any) -> Job:
-        return prepare(algorithm, algorithm.default_correction, _goal(budget, **options))
+    built: dict[Any, Any] = {}
 
-    def results(seeds: np.ndarray = seeds, **options: Any) -> dict[str, np.ndarray]:
-        chunk = Chunk(job(**options), Tile([algorithm] * _RUNS, seeds), _RUNS)
-        return compute(chunk, jax.local_devices()[0]).values
+    def results(seeds: np.ndarray = seeds, budget: int = budget, **options: Any) -> dict[str, np.ndarray]:
+        job = prepare(algorithm, algorithm.default_correction, _goal(budget, **options))
+        function, shapes, identity = programs.flat_loop(job, _RUNS)
+        if identity not in built:
+            built[identity] = _portable_program(function, shapes)
+        with jax.enable_x64(True):
+            arguments = job.arguments(Tile([algorithm] * _RUNS, seeds), _RUNS)
+            return jax.tree.map(np.asarray, built[identity](*jax.tree.leaves(arguments)))
 
     plain = results()
     patchy, hopeless = results(budget=brief, nan_below=-5.0), results(budget=brief, nan_below=np.inf)
@@ -94,17 +99,25 @@ def check_algorithm(algorithm: Algorithm | str, *, budget: int = 10_007, beats_r
 
     for name, declared in parameters_of(type(algorithm)).items():
         _require(declared.kind is not float or not declared.static, f"a grid over {name} would compile again")
-    _check_cuda(job())
-    function, shapes, _ = programs.flat_loop(job(precision="float32"), _RUNS)
-    with jax.enable_x64(True):
-        jax.eval_shape(function, *shapes)
+    _check_trace(prepare(algorithm, algorithm.default_correction, _goal(budget, precision="float32")), seeds)
 
 
-def _check_cuda(job: Job) -> None:
-    function, shapes, _ = programs.flat_loop(job, _RUNS)
+def _portable_program(function: Callable[..., Any], shapes: list[jax.ShapeDtypeStruct]) -> Any:
+    """`function` compiled for this machine, once it has proved to lower for CUDA too."""
+    program = programs.compile_function(function, shapes, jax.local_devices()[0])
+    _require(not re.search(r'call_target="\w*callback', program.as_text()), "it calls back to the host")
+    # Under the settings with which it was compiled, JAX does not trace it again.
+    with jax.enable_x64(True), jax.default_matmul_precision("highest"):
+        jax.export.export(jax.jit(function), platforms=["cuda"])(*shapes)
+    return program
+
+
+def _check_trace(job: Job, seeds: np.ndarray) -> None:
+    """Of one run: batching it is most of the cost of a trace, and changes no type."""
+    algorithms, task, lane_seeds = job.arguments(Tile([job.example], seeds[:1]), 1)
+    algorithm = jax.tree.map(lambda column: column[0], algorithms)
     with jax.enable_x64(True):
-        module = jax.export.export(jax.jit(function), platforms=["cuda"])(*shapes).mlir_module()
-    _require(not re.search(r"custom_call @\w*callback", module), "its program calls back to the host")
+        jax.eval_shape(TileLoop(job.stepper, job.kernel)._whole_run, algorithm, task, lane_seeds[0])
 
 
 def _require(kept: Any, broken: str) -> None:

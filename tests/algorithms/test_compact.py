@@ -1,3 +1,5 @@
+from functools import cache
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -5,10 +7,10 @@ import pytest
 from scipy import stats
 
 from sosjax import algorithms
-from sosjax.engine.splitmix import SPLITMIX
 from sosjax.errors import InputError
 from sosjax.operators import coordinate_deviation
 from sosjax.protocol.algorithm import Space
+from tests.algorithms.trajectory import computed, key
 
 LOWER, UPPER = np.array([-10.0, 0.0, 2.0]), np.array([10.0, 1.0, 6.0])
 START = np.array([1.0, 0.5, 3.0])
@@ -18,22 +20,27 @@ pytestmark = pytest.mark.usefixtures("float64")
 
 
 def keys(count):
-    return jax.random.split(jax.random.key(3, impl=SPLITMIX), count)
+    return jax.random.split(key(3), count)
 
 
-def started(algorithm, start=START, fitness=5.0):
-    key = keys(1)[0]
-    space = Space(jnp.asarray(LOWER), jnp.asarray(UPPER), jnp.asarray(1000), key, jnp.asarray(start), fitness)
-    return algorithm.init(key, space)
+@cache
+def started(algorithm, fitness=5.0):
+    def init(lower, upper):
+        first = keys(1)[0]
+        return algorithm.init(
+            first, Space(lower, upper, jnp.asarray(1000), first, jnp.asarray(START), fitness)
+        )
+
+    return computed(init, LOWER, UPPER)
 
 
 def candidates(algorithm, state, count=20_000):
-    return np.asarray(jax.jit(jax.vmap(lambda key: algorithm.ask(key, state)[0].x))(keys(count)))
+    return computed(lambda state: jax.vmap(lambda k: algorithm.ask(k, state)[0].x)(keys(count)), state)
 
 
 def narrow(state):
     """A model that the bounds hardly cut: its mean is 0.1 above the elite, and its deviation 0.01."""
-    return state._replace(model=state.model._replace(mean=state.elite.x + 0.1, variance=jnp.full(3, 1e-4)))
+    return state._replace(model=state.model._replace(mean=state.elite.x + 0.1, variance=np.full(3, 1e-4)))
 
 
 def history(algorithm, state, values):
@@ -45,10 +52,8 @@ def history(algorithm, state, values):
         state = algorithm.tell(tell_key, state, proposal.x, inputs[1].reshape(-1))
         return state, (proposal.x, state)
 
-    scanned = jax.jit(
-        lambda state: jax.lax.scan(step, state, (keys(len(values)), jnp.asarray(values, float)))[1]
-    )
-    return jax.tree.map(np.asarray, scanned(state))
+    told = np.asarray(values, float)
+    return computed(lambda state: jax.lax.scan(step, state, (keys(len(told)), told))[1], state)
 
 
 @pytest.mark.parametrize("name", [*REAL, "binary-cga"])
@@ -180,11 +185,11 @@ def test_an_elitist_binary_cga_converges_on_an_unbeaten_starting_point():
     algorithm = algorithms.get("binary-cga", bits=8, population=10, elitism="persistent")
     x, states = history(algorithm, started(algorithm), np.full(400, 9))
     assert (np.abs(x[-1, 0] - START) <= (UPPER - LOWER) / 255).all()
-    assert algorithm.converged(jax.tree.map(lambda leaf: leaf[-1], states))
-    assert not algorithm.converged(started(algorithm))
+    assert computed(algorithm.converged, jax.tree.map(lambda leaf: leaf[-1], states))
+    assert not computed(algorithm.converged, started(algorithm))
 
 
 def test_diversity_is_the_deviation_of_the_model():
     algorithm = algorithms.get("cga")
-    members = jax.jit(algorithm.members)(narrow(started(algorithm)))
-    assert coordinate_deviation(members.x) == pytest.approx(0.01, rel=0.02)
+    deviation = computed(lambda s: coordinate_deviation(algorithm.members(s).x), narrow(started(algorithm)))
+    assert deviation == pytest.approx(0.01, rel=0.02)

@@ -1,5 +1,4 @@
 import jax
-import jax.numpy as jnp
 import numpy as np
 import pytest
 
@@ -122,7 +121,7 @@ def test_one_plus_one_cma_es_keeps_the_factor_of_a_rank_one_update():
     def watch(state):
         return state.factor, state.y, state.success_rate
 
-    space = box(5, 60_000, start=np.zeros(5), start_fitness=ellipsoid(jnp.zeros(5)))
+    space = box(5, 60_000, start=np.zeros(5), start_fitness=ellipsoid(np.zeros(5)))
     run = follow(algorithms.get("one-plus-one-cma-es"), ellipsoid, space, watch=watch)
     factor, y, rate = (values[:500] for values in run.watched)
     covariance = factor.transpose(0, 2, 1) @ factor

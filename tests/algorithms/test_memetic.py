@@ -1,13 +1,12 @@
 from itertools import groupby, pairwise
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 import pytest
 
 from sosjax.algorithms import get
 from sosjax.algorithms.memetic.spam import separability_index
-from tests.algorithms.trajectory import box, follow, sphere
+from tests.algorithms.trajectory import box, computed, follow, sphere
 
 pytestmark = pytest.mark.usefixtures("float64")
 
@@ -48,9 +47,10 @@ def test_pms_alternates_a_capped_long_search_with_either_local_search():
 def test_separability_index_averages_the_levels_of_correlation():
     correlation = np.array([[1, -0.85, 0.1], [-0.85, 1, 0.45], [0.1, 0.45, 1]])
     scale = np.array([1e-3, 2.0, 50.0])
-    index = jax.jit(separability_index)
-    assert index(correlation * np.outer(scale, scale)) == pytest.approx((1 + 0 + 0.5) / 3)
-    assert index(np.eye(3)) == 0
+    assert computed(separability_index, correlation * np.outer(scale, scale)) == pytest.approx(
+        (1 + 0 + 0.5) / 3
+    )
+    assert computed(separability_index, np.eye(3)) == 0
 
 
 def test_spam_answers_a_rotated_valley_with_rosenbrock_and_restarts_when_stuck():

@@ -1,11 +1,13 @@
 """Following one run step by step, to compare it with a plain restatement."""
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
+from sosjax.engine.programs import compile_function
 from sosjax.engine.splitmix import SPLITMIX
 from sosjax.operators import correct
 from sosjax.protocol.algorithm import Space
@@ -23,20 +25,29 @@ class Trajectory(NamedTuple):
     watched: Any
 
 
+def computed(function, *arguments):
+    """`function(*arguments)` in NumPy arrays, as one program that is compiled as cheaply as the engine's."""
+    return jax.tree.map(_as_numpy, compile_function(function, arguments, jax.devices()[0])(*arguments))
+
+
+def _as_numpy(array):
+    return array if jax.dtypes.issubdtype(array.dtype, jax.dtypes.prng_key) else np.asarray(array)
+
+
 def key(seed=0):
     return jax.random.key(seed, impl=SPLITMIX)
 
 
 def box(dimension, budget, *, half=5.0, start=None, start_fitness=None):
-    upper = jnp.broadcast_to(jnp.asarray(half, float), (dimension,))
-    start = None if start is None else jnp.asarray(start, float)
-    return Space(-upper, upper, jnp.asarray(budget), key(1), start, start_fitness)
+    upper = np.full(dimension, half, float)
+    start = None if start is None else np.asarray(start, float)
+    return jax.device_put(Space(-upper, upper, np.asarray(budget), key(1), start, start_fitness))
 
 
 def follow(algorithm, objective, space, steps=None, watch=lambda state: ()):
     """Run under saturation, for as many steps as the budget by default; `watch` sees each new state."""
 
-    def step(state, step_key):
+    def step(space, state, step_key):
         ask_key, tell_key = jax.random.split(step_key)
         proposal, asked = algorithm.ask(ask_key, state)
         x, _ = correct(ask_key, "saturation", proposal.x, proposal.x, space.lower, space.upper)
@@ -47,12 +58,13 @@ def follow(algorithm, objective, space, steps=None, watch=lambda state: ()):
         told = same_types(algorithm.tell(tell_key, asked, x, fitness), state)
         return told, (x, fitness, live, proposal.surcharge, algorithm.converged(told), watch(told))
 
-    def run():
+    def run(space):
         state = algorithm.init(key(2), space)
-        return jax.lax.scan(step, same_types(state, state), jax.random.split(key(3), count))[1]
+        keys = jax.random.split(key(3), count)
+        return jax.lax.scan(partial(step, space), same_types(state, state), keys)[1]
 
     count = steps or int(space.budget)
-    x, fitness, live, *rest = jax.tree.map(np.asarray, jax.jit(run)())
+    x, fitness, live, *rest = computed(run, space)
     evaluated = np.arange(x.shape[1]) < live[:, None]
     return Trajectory(x[evaluated], fitness[evaluated], live, *rest)
 
