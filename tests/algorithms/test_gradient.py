@@ -8,15 +8,15 @@ import sosjax
 from sosjax.algorithms import get
 from sosjax.algorithms.gradient.descent import OPTIMISERS, SCHEDULE_NAMES, SCHEDULES
 from sosjax.errors import InputError
-from tests.algorithms.trajectory import box, follow, key, sphere, valley
+from tests.algorithms.trajectory import box, computed, follow, key, sphere, valley
 
 pytestmark = pytest.mark.usefixtures("float64")
 
 
 def test_spsa_with_sgd_and_the_power_schedule_is_spalls():
     algorithm = get("spsa", optimiser="sgd", schedule="power", learning_rate=1e-3, c=0.01, stability=5)
-    run = follow(algorithm, sphere, box(3, 60, start=[0, 2, 1]), steps=30)
     x = np.array([0.0, 2, 1])
+    run = follow(algorithm, sphere, box(3, 60, start=x, start_fitness=sphere(x)), steps=30)
     for k, (plus, minus) in enumerate(run.x.reshape(30, 2, 3), 1):
         perturbation = np.sign(plus - minus) * 0.1 / k**0.101
         np.testing.assert_allclose([plus, minus], [x + perturbation, x - perturbation], atol=1e-12)
@@ -37,6 +37,12 @@ def test_snes_makes_the_update_of_the_paper():
             sigma * np.exp((3 + np.log(4)) / 20 * (utility @ (s**2 - 1))),
         )
         np.testing.assert_allclose(ours, mean, atol=1e-10)
+
+
+@pytest.mark.parametrize("name", ["spsa", "snes"])
+def test_a_starting_point_is_evaluated_first_and_once(name):
+    run = follow(get(name), sphere, box(3, 60, start=[0, 2, 1]), steps=3)
+    assert np.flatnonzero((run.x == [0, 2, 1]).all(1)).tolist() == [0]
 
 
 def test_adam_follows_kingma_and_ba_and_pays_for_each_gradient():
@@ -73,7 +79,7 @@ def test_schedules_fall_from_one_over_the_budget():
         "exponential": [1, 1e-3, 1e-6],
     }
     for name, schedule in SCHEDULES.items():
-        factors = np.broadcast_to(jax.jit(schedule)(jnp.array([0, 0.5, 1])), 3)
+        factors = np.broadcast_to(computed(schedule, np.array([0, 0.5, 1])), 3)
         np.testing.assert_allclose(factors, expected[name], atol=1e-12)
 
 

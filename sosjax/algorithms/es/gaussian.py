@@ -12,7 +12,7 @@ from sosjax.protocol.algorithm import Space
 from sosjax.protocol.lanes import when
 
 # A wider distribution covers a wrapped or mirrored box evenly, so selection could not narrow it again.
-_WIDEST_DEVIATION = 1 / 3
+WIDEST_SIGMA = 1 / 3
 _COVARIANCE_CHANGE_PER_FACTORING = 0.15
 
 
@@ -95,7 +95,7 @@ class Gaussian(NamedTuple):
         else:
             gap = jnp.maximum(1, _COVARIANCE_CHANGE_PER_FACTORING / (c_1 + c_mu)).astype(jnp.int32)
             model = when(generation % gap == 0, type(self)._refactored, model)
-        return model._replace(sigma=jnp.clip(model.sigma, smallest_sigma(space), _WIDEST_DEVIATION))
+        return model._replace(sigma=jnp.clip(model.sigma, smallest_sigma(space), WIDEST_SIGMA))
 
     def _refactored(self) -> Self:
         """With a fresh factor. Sigma takes over the scale, so the largest variance stays near 1."""

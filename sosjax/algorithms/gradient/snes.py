@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from sosjax.algorithms.es.gaussian import smallest_sigma
+from sosjax.algorithms.es.gaussian import WIDEST_SIGMA, smallest_sigma, with_start
 from sosjax.algorithms.es.rates import default_population
 from sosjax.algorithms.es.stopping import TOLERANCE
 from sosjax.algorithms.gradient.descent import OPTIMISERS, SCHEDULE_NAMES, Descent, Iterate
@@ -16,9 +16,6 @@ from sosjax.operators.sampling import normal, rows
 from sosjax.protocol.algorithm import Proposal, Space
 from sosjax.protocol.lanes import computed_once
 from sosjax.protocol.parameters import parameter
-
-# Wider samples cover a wrapped box evenly, so selection could not narrow them again.
-_WIDEST_SIGMA = 1 / 3
 
 
 class State(NamedTuple):
@@ -52,7 +49,8 @@ class SNES(Descent):
         return State(self._first(space), z[0] + self.sigma, z)
 
     def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
-        mean, z = state.mean, computed_once(normal(key, state.z.shape, state.z.dtype))
+        mean, z = state.mean, normal(key, state.z.shape, state.z.dtype)
+        z = computed_once(with_start(z, mean.space, mean.steps == 0))
         return Proposal(mean.x + state.sigma * mean.space.range * z, parents=mean.x), state._replace(z=z)
 
     def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
@@ -62,7 +60,7 @@ class SNES(Descent):
         rate = default_rate if self.sigma_rate is None else self.sigma_rate
         sigma = state.sigma * jnp.exp(rate / 2 * (utility @ (z * z - 1)))
         mean = self._descended(state.mean, -state.sigma * (utility @ z), cost=size)
-        return State(mean, jnp.clip(sigma, smallest_sigma(mean.space), _WIDEST_SIGMA), z)
+        return State(mean, jnp.clip(sigma, smallest_sigma(mean.space), WIDEST_SIGMA), z)
 
     def minimum_budget(self, dimension: int) -> int:
         return self.population or default_population(dimension)

@@ -17,8 +17,9 @@ class SPSA(Descent):
 
     Spall's form is optimiser "sgd" with schedule "power", a gain of learning_rate/(k + stability)^alpha
     at step k; its learning rate must suit the objective's scale, so the default is Adam. Points are
-    clipped to the box, and only the perturbed ones are evaluated, so `c` limits the final precision. If
-    neither has a finite value, the search jumps to a uniform point. Unlike in SOS, it never stops early.
+    clipped to the box. Apart from a starting point, only perturbed ones are evaluated, so `c` limits the
+    final precision; on integer coordinates it must reach the next whole number. If neither point has a
+    finite value, the search jumps to a uniform one. Unlike in SOS, it never stops early.
     """
 
     name: ClassVar[str] = "spsa"
@@ -40,6 +41,8 @@ class SPSA(Descent):
         size = self.c * (state.steps + 1.0) ** -self.gamma * space.range
         perturbation = jnp.where(bernoulli(key, 0.5, size.shape), size, -size)
         pair = jnp.clip(state.x + jnp.stack([perturbation, -perturbation]), space.lower, space.upper)
+        if space.start is not None and space.start_fitness is None:
+            pair = pair.at[0].set(jnp.where(state.steps == 0, space.start, pair[0]))
         return Proposal(pair, parents=state.x), state
 
     def tell(self, key: Array, state: Iterate, x: Array, fitness: Array) -> Iterate:
