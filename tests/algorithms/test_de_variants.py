@@ -1,5 +1,7 @@
 """The other DE variants, against NumPy restatements of their rules."""
 
+import jax
+import jax.numpy as jnp
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,7 +9,7 @@ from scipy import stats
 from sosjax.algorithms import get
 from sosjax.errors import InputError
 from tests.algorithms.test_de_history import generations, lehmer
-from tests.algorithms.trajectory import box, follow, sphere
+from tests.algorithms.trajectory import box, computed, follow, key, sphere
 
 pytestmark = pytest.mark.usefixtures("float64")
 
@@ -40,19 +42,31 @@ def test_sade_learns_from_its_last_period():
 
 
 def test_mde_pbx_moves_towards_power_means_and_crosses_with_the_best():
-    steps = []
-    for number, (before, x, fitness, after) in enumerate(
-        generations(get("mde-pbx", population=40), 20, budget=840)
-    ):
+    steps, run = [], generations(get("mde-pbx", population=40), 20, budget=840)
+    for number, (before, x, fitness, after) in enumerate(run):
         means = (after.rates[:, fitness <= before.fitness] ** 1.5).mean(1) ** (1 / 1.5)
         steps.append((after.centres - before.centres) / (means - before.centres))
         inherited = ((x[:, None] == before.population) & (np.abs(x[:, None]) < 5)).any(1)
-        from_best = (x[:, None] == before.population[: 20 - number + 1]).any(1)
+        # Among members that share a gene, a mutant's differences can cancel and leave its own.
+        inherited &= (x != before.population) | ((x[:, None] == before.population).sum(1) == 1)
+        from_best = (x[:, None] == before.population[: 20 - number]).any(1)
         assert inherited.any()
         assert (from_best >= inherited).all()
     assert np.min(steps) >= 0
     assert np.max(steps, 0) == pytest.approx([0.18, 0.09], rel=1 / 9)
     np.testing.assert_allclose(after.group_misses, stats.hypergeom.pmf(0, 40, np.arange(1, 41), 6), atol=1e-6)
+
+
+def test_mde_pbx_pool_is_exact_where_floats_round_up():
+    algorithm = get("mde-pbx", population=40, cr=0.0)
+
+    def trials(space):
+        numbered = jnp.broadcast_to(jnp.arange(40.0)[:, None] + jnp.pi, (40, 50))
+        state = algorithm.init(key(), space)._replace(population=numbered, generation=jnp.asarray(15))
+        return jax.vmap(lambda k: algorithm.ask(k, state)[0].x)(jax.random.split(key(), 10))
+
+    # In generation 15 of 20, p = 20 (1 - 14/20) = 6. Most genes of a trial are its p-best's.
+    assert np.median(computed(trials, box(50, 840)), -1).max() == 5 + np.pi
 
 
 def test_made_credits_progress_and_diversity_and_remembers_the_latest_successes():
@@ -75,7 +89,7 @@ def test_made_credits_progress_and_diversity_and_remembers_the_latest_successes(
 def test_made_counts_dominance_among_other_strategies(credit, expected):
     progress, distance, strategy = np.array([[3, 2, 0, 0], [2, 1, 5, 0], [0, 0, 1, 2]])
     # All dominate the last member. The first dominates the second too, but they share a strategy.
-    assert list(get("made", credit=credit)._credits(progress, distance, strategy)) == expected
+    assert list(computed(get("made", credit=credit)._credits, progress, distance, strategy)) == expected
 
 
 def test_epsde_keeps_winning_settings_and_reuses_proven_ones():

@@ -70,7 +70,8 @@ class MDEpBX(Algorithm):
         cr = redrawn_rates(cr_key, jnp.full(size, state.centres[1]))
         spins = computed_once(jax.random.uniform(group_key, (size, 1), jnp.float32))
         leader = (spins < state.group_misses[:-1]).sum(1, dtype=jnp.int32)
-        p = jnp.ceil(size / 2 * (1 - (state.generation - 1) / state.generations))
+        # Rounded up in whole numbers: a float just above a whole p would add a member.
+        p = -(-size * (state.generations - state.generation + 1) // (2 * state.generations))
         f, cr, leader, pbest = computed_once((f, cr, leader, integers(pbest_key, jnp.maximum(p, 1), (size,))))
 
         # The exclusions must differ, so a member that leads its own group excludes a made-up last index.
