@@ -1,5 +1,7 @@
 """JADE, SHADE, L-SHADE and jSO, against NumPy restatements of their papers."""
 
+from functools import partial
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -10,7 +12,7 @@ from sosjax.algorithms import get
 from sosjax.algorithms.de import rates
 from sosjax.algorithms.de.archive import Archive, current_to_pbest
 from sosjax.algorithms.de.success_history import Means, Memory
-from tests.algorithms.trajectory import box, follow, key, valley
+from tests.algorithms.trajectory import box, computed, follow, key, valley
 
 pytestmark = pytest.mark.usefixtures("float64")
 
@@ -29,37 +31,33 @@ def generations(algorithm, steps, *, budget=2000, dimension=4, objective=valley)
 
 
 def test_rates_have_the_distributions_of_redrawing():
-    centres = jnp.array([0.07, 0.9])
-
-    @jax.jit
-    def draw(which):
+    def draw(centres, which):
         cut = rates.cauchy_factors(key(), centres, which)
         redrawn = rates.cauchy_factors(key(), centres, which, redraw_above_one=True)
         return cut, redrawn, rates.redrawn_rates(key(), centres[which])
 
-    random = np.random.default_rng(0)
-    for which, centre in enumerate(np.asarray(centres)):
+    centres, random = np.array([0.07, 0.9]), np.random.default_rng(0)
+    drawn = computed(jax.vmap(draw, (None, 0)), centres, np.repeat([[0], [1]], 8000, 1))
+    for centre, *draws in zip(centres, *drawn, strict=True):
         cauchy, normal = centre + 0.1 * random.standard_cauchy(9000), random.normal(centre, 0.1, 9000)
         positive = cauchy[cauchy > 0]
         expected = (np.minimum(positive, 1), positive[positive <= 1], normal[(normal >= 0) & (normal <= 1)])
-        for ours, theirs in zip(draw(np.full(8000, which)), expected, strict=True):
+        for ours, theirs in zip(draws, expected, strict=True):
             assert stats.ks_2samp(ours, theirs, method="asymp").pvalue > 0.001
 
 
 def test_archive_fills_in_order_and_then_overwrites_any_entry():
-    add = jax.jit(
-        jax.vmap(
-            lambda k, archive, points, chosen: archive.added(k, points, chosen, 4), (0, None, None, None)
-        )
-    )
-    points, keys = np.arange(1.0, 6)[:, None], jax.random.split(key(), 400)
+    def add(archive, points, chosen):
+        return jax.vmap(lambda k: archive.added(k, points, chosen, 4))(jax.random.split(key(), 400))
+
+    points = np.arange(1.0, 6)[:, None]
     start = Archive(np.full((6, 1), -1.0), np.int32(1))
-    filled = add(keys, start, points, np.array([0, 1, 0, 1, 0], bool))
+    filled = computed(add, start, points, np.array([0, 1, 0, 1, 0], bool))
     assert (filled.size == 3).all()
-    assert (np.asarray(filled.points)[..., 0] == [-1, 2, 4, -1, -1, -1]).all()
-    full = add(keys, start._replace(size=np.int32(4)), points, np.array([0, 0, 1, 0, 0], bool))
+    assert (filled.points[..., 0] == [-1, 2, 4, -1, -1, -1]).all()
+    full = computed(add, start._replace(size=np.int32(4)), points, np.array([0, 0, 1, 0, 0], bool))
     assert (full.size == 4).all()
-    assert (np.asarray(full.points)[..., 0] == 3).mean(0) == pytest.approx([0.25] * 4 + [0, 0], abs=0.07)
+    assert (full.points[..., 0] == 3).mean(0) == pytest.approx([0.25] * 4 + [0, 0], abs=0.07)
 
 
 def test_donors_are_other_live_members_or_archived():
@@ -69,7 +67,7 @@ def test_donors_are_other_live_members_or_archived():
         population, archive = jnp.asarray(unit[:6]), Archive(jnp.asarray(unit[6:]), jnp.int32(2))
         return current_to_pbest(k, population, 4, archive, np.zeros(6, int), 0 * ones, ones)[1] - unit[1]
 
-    differences = np.asarray(jax.jit(jax.vmap(difference))(jax.random.split(key(), 3000)))
+    differences = computed(lambda: jax.vmap(difference)(jax.random.split(key(), 3000)))
     assert (np.abs(differences).sum(1) == 2).all()
     assert (differences > 0).mean(0) == pytest.approx(np.array([1, 0, 1, 1, 0, 0, 0, 0, 0, 0]) / 3, abs=0.03)
     assert (differences < 0).mean(0) == pytest.approx(np.array([2, 0, 2, 2, 0, 0, 3, 3, 0, 0]) / 12, abs=0.03)
@@ -115,9 +113,13 @@ def test_each_generation_follows_the_paper(name):
     assert spent >= budget
 
 
+def test_jade_without_an_archive_keeps_none():
+    assert {after.archive.size for *_, after in generations(get("jade", archive_percent=0), 5)} == {0}
+
+
 @pytest.mark.parametrize(("lasting", "next_value"), [(True, -1), (False, 0.4)])
 def test_terminal_crossover_rate(lasting, next_value):
-    learn = get("l-shade", lasting_terminal=lasting)._learn
+    learn = partial(computed, get("l-shade", lasting_terminal=lasting)._learn)
     memory = learn(Memory(np.array([0.5]), np.array([0.5]), 0), Means(*np.array([0.6, 0, 0])))
     assert memory.cr[0] == -1
     assert learn(memory, Means(*np.array([0.6, 0.4, 0.3]))).cr[0] == next_value
@@ -127,18 +129,17 @@ def test_terminal_crossover_rate(lasting, next_value):
 def test_narrowing_keeps_the_trials(name):
     algorithm = get(name, population=40)
 
-    @jax.jit
-    def trials():
-        state = algorithm.init(key(), box(40, 1000))
+    def trials(space):
+        state = algorithm.init(key(), space)
         state = state._replace(generation=jnp.asarray(1), size=jnp.int32(10), fitness=jnp.arange(40.0))
         if name == "l-shade":
-            state = state._replace(archive=Archive(box(40, 1).sample(key(5), 104), jnp.int32(26)))
+            state = state._replace(archive=Archive(space.sample(key(5), 104), jnp.int32(26)))
         wide, narrow = (algorithm.ask(key(4), one)[0].x for one in (state, algorithm.narrowed(state)))
         return wide, narrow, [algorithm.fits_narrowed(state._replace(size=size)) for size in (10, 11)]
 
-    wide, narrow, fits = trials()
+    wide, narrow, fits = computed(trials, box(40, 1000))
     assert fits == [True, False]
-    np.testing.assert_allclose(narrow, np.asarray(wide)[:10])
+    np.testing.assert_allclose(narrow, wide[:10])
 
 
 def test_default_populations_are_the_papers():

@@ -1,4 +1,3 @@
-import jax
 import numpy as np
 import pytest
 import scipy.optimize
@@ -6,7 +5,7 @@ import scipy.stats
 
 from sosjax.algorithms import get
 from sosjax.algorithms.local.rosenbrock import rotated
-from tests.algorithms.trajectory import box, flat, follow, sphere, valley
+from tests.algorithms.trajectory import box, computed, flat, follow, sphere, valley
 
 pytestmark = pytest.mark.usefixtures("float64")
 
@@ -50,10 +49,9 @@ def test_rotation_is_gram_schmidt_and_survives_zero_progress():
     basis = scipy.stats.ortho_group.rvs(5, random_state=0)
     progress = np.array([0.3, -2.0, 1e-3, -0.7, 0.2])
     q, r = np.linalg.qr(np.cumsum((progress[:, None] * basis)[::-1], 0)[::-1].T)
-    turn = jax.jit(rotated)
-    np.testing.assert_allclose(turn(basis, progress), (q * np.sign(np.diag(r))).T, atol=1e-10)
+    np.testing.assert_allclose(computed(rotated, basis, progress), (q * np.sign(np.diag(r))).T, atol=1e-10)
     for sparse in ([0, 1.0, 0, -2, 0], [0.0] * 5):
-        turned = np.asarray(turn(basis, np.array(sparse)))
+        turned = computed(rotated, basis, np.array(sparse))
         np.testing.assert_allclose(turned @ turned.T, np.eye(5), atol=1e-12)
 
 
@@ -95,9 +93,9 @@ def test_non_uniform_moves_shrink_by_their_law():
 
 
 def test_solis_wets_keeps_its_bias_and_deviation_as_published():
-    algorithm = get("solis-wets", rho=1e-4)
-    run = follow(algorithm, sphere, box(3, 400, half=50), watch=lambda s: (s.bias * 100, s.rho))
-    x, bias, rho, wins, losses, at = run.x[0], np.zeros(3), 1e-4, 0, 0, 1
+    algorithm = get("solis-wets", sigma=1e-4)
+    run = follow(algorithm, sphere, box(3, 400, half=50), watch=lambda s: (s.bias * 100, s.sigma))
+    x, bias, sigma, wins, losses, at = run.x[0], np.zeros(3), 1e-4, 0, 0, 1
     while at < 398:
         step = run.x[at] - x
         if sphere(x + step) < sphere(x):
@@ -110,9 +108,9 @@ def test_solis_wets_keeps_its_bias_and_deviation_as_published():
             else:
                 bias, wins, losses = bias / 2, 0, losses + 1
         if wins == 5 or losses == 3:
-            rho, wins, losses = rho * 2 if wins else rho / 2, 0, 0
+            sigma, wins, losses = sigma * 2 if wins else sigma / 2, 0, 0
         np.testing.assert_allclose(run.watched[0][at], bias, atol=1e-10)
-        assert run.watched[1][at] == pytest.approx(rho)
+        assert run.watched[1][at] == pytest.approx(sigma)
         at += 1
     assert run.watched[1].max() > 1e-4 > run.watched[1][-1]
 
@@ -132,9 +130,8 @@ def test_ispo_doubles_a_good_move_and_slows_after_a_bad_one():
 
 
 def test_vispo_drops_to_one_move_an_axis_and_restarts_where_nothing_pays():
-    run = follow(
-        get("vispo", period=2, steps=3), flat, box(4, 10**6, half=1), steps=40, watch=lambda s: s.sweep
-    )
+    algorithm = get("vispo", learning_period=2, steps=3)
+    run = follow(algorithm, flat, box(4, 10**6, half=1), steps=40, watch=lambda s: s.sweep)
     # One first point, two sweeps of 4 x 3 moves, then 4 moves, and each later sweep after a restart.
     assert list(np.flatnonzero(np.diff(run.watched)) + 2) == [13, 25, 29, 34, 39]
     assert (run.x[29] != run.x[28]).all()

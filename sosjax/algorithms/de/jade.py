@@ -17,7 +17,7 @@ class JADE(SuccessHistory):
     The default population is SOS's; the paper uses 30 up to D = 10, 100 at D = 30 and 400 at D = 100. A
     generation without a success leaves both means unchanged. A new entry of a full archive overwrites a
     random one, where the paper adds all and then removes at random. Coordinates outside the box go
-    halfway to the bound, as in the paper.
+    halfway to the bound, as in the paper. `archive_percent = 0` gives the paper's form without an archive.
     """
 
     name: ClassVar[str] = "jade"
@@ -26,7 +26,6 @@ class JADE(SuccessHistory):
     population: int = parameter(60, "number of members", low=4)
     p: float = parameter(0.05, "share of the members that count as the best", above=0, high=1)
     c: float = parameter(0.1, "learning rate of the means of F and CR", low=0, high=1)
-    archive: bool = parameter(True, "whether beaten parents serve as donors")
 
     def init(self, key: Array, space: Space) -> State:
         return self._first_state(space, self.population, cells=1, f=0.5, cr=0.5)
@@ -43,6 +42,3 @@ class JADE(SuccessHistory):
     def _learn(self, memory: Memory, means: Means) -> Memory:
         f = (1 - self.c) * memory.f + self.c * means.f_lehmer
         return remembered(memory, means, f, (1 - self.c) * memory.cr + self.c * means.cr)
-
-    def _capacity(self, size: Array) -> Array:
-        return size * self.archive

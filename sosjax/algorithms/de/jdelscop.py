@@ -59,7 +59,7 @@ class JDElscop(Algorithm):
     paper: ClassVar[str] = "Brest and Sepesy Maučec 2011"
 
     population: int = parameter(100, "initial number of members", low=4)
-    stages: int = parameter(4, "number of population sizes", low=1)
+    halvings: int = parameter(3, "how often the population may halve", low=0)
     tau_f: float = parameter(0.1, "chance that a trial has a new F", low=0, high=1)
     tau_cr: float = parameter(0.1, "chance that a trial has a new CR", low=0, high=1)
     sign_chance: float = parameter(
@@ -105,7 +105,7 @@ class JDElscop(Algorithm):
         rates = by_member(wins & (state.generation > 0), state.trial_rates, state.rates)
         state = next_generation(state, wins, x, fitness)
         evaluations, size = state.evaluations + state.size, state.size
-        stage = jnp.minimum(evaluations * self.stages // state.budget, self.stages - 1)
+        stage = jnp.minimum(evaluations * (self.halvings + 1) // state.budget, self.halvings)
         halves = (stage > state.halvings) & (size > _LARGEST_NOT_HALVED)
         members = when(
             halves, lambda old: _halved(old, size), Members(state.population, state.fitness, rates)
@@ -129,7 +129,7 @@ class JDElscop(Algorithm):
 
     def _next_width(self, state: State) -> int | None:
         last = self.population
-        for _ in range(self.stages - 1):
+        for _ in range(self.halvings):
             last = (last + 1) // 2 if last > _LARGEST_NOT_HALVED else last
         return narrowed_width(state.population, last)
 

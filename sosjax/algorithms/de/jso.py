@@ -26,7 +26,6 @@ class JSO(LinearReduction):
     name: ClassVar[str] = "jso"
     paper: ClassVar[str] = "Brest, Maučec and Bošković 2017"
 
-    archive_percent: int = parameter(100, "size of the archive, in percent of the population", low=0)
     memory: int = parameter(5, "cells in the memory of F and CR; the last stays at 0.9", low=2)
     p: float = parameter(0.25, "initial share of the members that count as the best", above=0, high=1)
 

@@ -20,8 +20,6 @@ class LinearReduction(SuccessHistory):
 
     population: int | None = parameter(None, "initial number of members; by default set from D", low=4)
     final_population: int = parameter(4, "number of members when the budget is spent", low=4)
-    # A whole number, because it sets the archive's shape and floats must not.
-    archive_percent: int = parameter(260, "size of the archive, in percent of the population", low=0)
 
     def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
         state = super().tell(key, state, x, fitness)
@@ -38,7 +36,7 @@ class LinearReduction(SuccessHistory):
         width = self._next_width(state)
         if width is None:
             return None
-        archive = state.archive._replace(points=state.archive.points[: max(self._archive_rows(width), 1)])
+        archive = state.archive._replace(points=state.archive.points[: max(self._capacity(width), 1)])
         rows = {name: getattr(state, name)[:width] for name in ("population", "fitness", "f", "cr")}
         return state._replace(archive=archive, **rows)
 
@@ -63,12 +61,6 @@ class LinearReduction(SuccessHistory):
     def _initial_size(self, dimension: int) -> int:
         raise NotImplementedError
 
-    def _archive_rows(self, width: int) -> int:
-        return (width * self.archive_percent + 50) // 100
-
-    def _capacity(self, size: Array) -> Array:
-        return (size * self.archive_percent + 50) // 100
-
 
 class LSHADE(LinearReduction):
     """L-SHADE: SHADE whose population shrinks linearly from 18 D members to 4; it won CEC 2014.
@@ -82,6 +74,7 @@ class LSHADE(LinearReduction):
     name: ClassVar[str] = "l-shade"
     paper: ClassVar[str] = "Tanabe and Fukunaga 2014"
 
+    archive_percent: int = parameter(260, "size of the archive, in percent of the population", low=0)
     memory: int = parameter(6, "cells in the memory of F and CR", low=1)
     p: float = parameter(0.11, "share of the members that count as the best", above=0, high=1)
     lasting_terminal: bool = parameter(True, "whether a cell that reaches CR = 0 stays there", static=False)

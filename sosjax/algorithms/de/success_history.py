@@ -1,6 +1,6 @@
 """What JADE, SHADE, L-SHADE and jSO share."""
 
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -21,6 +21,9 @@ from sosjax.operators.crossover import cross
 from sosjax.operators.sampling import integers, rows
 from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
 from sosjax.protocol.lanes import computed_once
+from sosjax.protocol.parameters import parameter
+
+Size = TypeVar("Size", int, Array)
 
 
 class Memory(NamedTuple):
@@ -66,9 +69,12 @@ class SuccessHistory(Algorithm):
 
     default_correction: ClassVar[str] = "halfway"
 
+    # A whole number, because it sets the archive's shape and floats must not.
+    archive_percent: int = parameter(100, "size of the archive, in percent of the population", low=0)
+
     def _first_state(self, space: Space, size: int, cells: int, f: ArrayLike, cr: ArrayLike) -> State:
         population, fitness, generation = first_members(space, size)
-        archive = Archive.empty(self._archive_rows(size), population)
+        archive = Archive.empty(self._capacity(size), population)
         memory = Memory(jnp.full(cells, f, space.dtype), jnp.full(cells, cr, space.dtype), jnp.asarray(0))
         unset, zero = jnp.zeros_like(fitness), jnp.asarray(0)
         members = (population, fitness, generation, jnp.asarray(size, jnp.int32))
@@ -114,11 +120,8 @@ class SuccessHistory(Algorithm):
     def _learn(self, memory: Memory, means: Means) -> Memory:
         raise NotImplementedError
 
-    def _archive_rows(self, width: int) -> int:
-        return width
-
-    def _capacity(self, size: Array) -> Array:
-        return size
+    def _capacity(self, size: Size) -> Size:
+        return (size * self.archive_percent + 50) // 100
 
 
 def _means(weights: Array, f: Array, cr: Array) -> Means:

@@ -19,7 +19,7 @@ class RandomSearch(Algorithm):
     name: ClassVar[str] = "random-search"
     paper: ClassVar[str] = "Brooks 1958"
 
-    batch: int = parameter(50, "points drawn at a time; it changes only the speed", low=1)
+    batch: int = parameter(50, "points drawn at a time; it affects the speed, not the odds", low=1)
 
     def init(self, key: Array, space: Space) -> State:
         return State(space, space.initial_points(self.batch))

@@ -14,7 +14,7 @@ from sosjax.protocol.parameters import parameter
 class State(NamedTuple):
     point: Point
     range: Array
-    rho: Array
+    sigma: Array
     bias: Array
     step: Array
     reversed: Array
@@ -32,17 +32,17 @@ class SolisWets(Algorithm):
     name: ClassVar[str] = "solis-wets"
     paper: ClassVar[str] = "Solis and Wets 1981"
 
-    rho: float = parameter(0.1, "first deviation, as a fraction of the box", above=0, high=1)
+    sigma: float = parameter(0.1, "first deviation, as a fraction of the box", above=0, high=1)
     successes: int = parameter(5, "successes in a row that double it", low=1, static=False)
     failures: int = parameter(3, "failures in a row that halve it", low=1, static=False)
     epsilon: float = parameter(1e-12, "smallest deviation, as a fraction of the box", above=0, below=1)
 
     def init(self, key: Array, space: Space) -> State:
-        zeros, rho = jnp.zeros_like(space.lower), jnp.asarray(self.rho, space.dtype)
-        return State(Point.first(space), space.range, rho, zeros, zeros, jnp.asarray(False), jnp.asarray(0))
+        zeros, sigma = jnp.zeros_like(space.lower), jnp.asarray(self.sigma, space.dtype)
+        return State(Point.first(space), space.range, sigma, zeros, zeros, jnp.asarray(False), jnp.asarray(0))
 
     def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
-        fresh = state.bias + state.rho * normal(key, state.bias.shape, state.bias.dtype)
+        fresh = state.bias + state.sigma * normal(key, state.bias.shape, state.bias.dtype)
         step = jnp.where(state.reversed, -state.step, fresh)
         return state.point.propose(state.point.x + step * state.range), state._replace(step=step)
 
@@ -55,11 +55,11 @@ class SolisWets(Algorithm):
         expand, contract = streak >= self.successes, -streak >= self.failures
         return state._replace(
             point=state.point.moved(success, x, fitness),
-            rho=jnp.clip(state.rho * jnp.where(expand, 2, jnp.where(contract, 0.5, 1)), self.epsilon, 1),
+            sigma=jnp.clip(state.sigma * jnp.where(expand, 2, jnp.where(contract, 0.5, 1)), self.epsilon, 1),
             bias=jnp.where(success, jnp.clip(bias, -1, 1), jnp.where(failure, state.bias / 2, state.bias)),
             reversed=state.point.known & ~success & ~state.reversed,
             streak=jnp.where(expand | contract, 0, streak),
         )
 
     def converged(self, state: State) -> Array:
-        return state.rho <= self.epsilon
+        return state.sigma <= self.epsilon

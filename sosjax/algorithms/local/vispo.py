@@ -38,7 +38,7 @@ class VISPO(Algorithm):
     name: ClassVar[str] = "vispo"
     paper: ClassVar[str] = "Iacca, Caraffini, Neri and Mininno 2013"
 
-    period: int = parameter(10, "sweeps of the learning period", low=1, static=False)
+    learning_period: int = parameter(10, "sweeps of the learning period", low=1, static=False)
     steps: int = parameter(30, "moves on each axis", low=1, static=False)
     threshold: float = parameter(0.65, "gains per axis and sweep that keep those moves", low=0)
 
@@ -49,8 +49,8 @@ class VISPO(Algorithm):
         )
 
     def _steps(self, state: State) -> Array:
-        pays = state.gains >= self.threshold * self.period * state.space.dimension
-        return jnp.where((state.sweep < self.period) | pays, self.steps, 1)
+        pays = state.gains >= self.threshold * self.learning_period * state.space.dimension
+        return jnp.where((state.sweep < self.learning_period) | pays, self.steps, 1)
 
     def ask(self, key: Array, state: State) -> tuple[Proposal, State]:
         x = state.particle.x
@@ -60,7 +60,7 @@ class VISPO(Algorithm):
         return state.particle.propose(trial), state._replace(velocity=velocity)
 
     def tell(self, key: Array, state: State, x: Array, fitness: Array) -> State:
-        space, learning = state.space, state.sweep < self.period
+        space, learning = state.space, state.sweep < self.learning_period
         kept = fitness[0] <= state.particle.fitness
         record = state.best.beaten_by(fitness)
         best, gain = state.best.moved(record, x, fitness), record & state.particle.known

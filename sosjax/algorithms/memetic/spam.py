@@ -85,7 +85,7 @@ class SPAMAOS(SPAM, Selecting):
     paper: ClassVar[str] = "Epitropakis, Caraffini, Neri and Burke 2014"
 
     rule: str = parameter("multinomial-tracking", "how qualities become chances", choices=RULES)
-    turn: int = parameter(1000, "most evaluations of one local search", low=1, static=False)
+    local_budget: int = parameter(1000, "most evaluations of one local search", low=1, static=False)
     always: bool = parameter(True, "whether selection applies whatever the index")
 
     def first_turn(self, space: Space) -> tuple[Turn, Credit]:
@@ -95,4 +95,4 @@ class SPAMAOS(SPAM, Selecting):
         credit = self._credited(history.memory, history.part - S, history)
         adaptive = self.always | ((index > 0.15) & (index < 0.55))
         part = jnp.where(adaptive, S + self._chosen(key, credit), super()._choice(key, index, history)[0])
-        return part, self.turn, credit
+        return part, self.local_budget, credit
