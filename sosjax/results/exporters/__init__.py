@@ -19,14 +19,14 @@ FORMATS = (*_FILES, *_FOLDERS)
 
 
 def export(
-    results: Results, path: str | PathLike[str], *, format: str | None = None, rows: str = "runs"
+    results: Results, output: str | PathLike[str], *, format: str | None = None, rows: str = "runs"
 ) -> None:
     """Write a new file (csv, tsv, xlsx) or folder (cec2017, cec2022, sos, iohprofiler).
 
     Nothing is overwritten. A file's format may be left to its suffix, and its
     `rows` are "runs", "trends" or "positions".
     """
-    path = Path(path)
+    path = Path(output)
     format = format or Path(path.name.lower().removesuffix(".gz")).suffix[1:]
     if format not in FORMATS:
         raise InputError(f"Say which format to write {path.name} in. {suggest(format, FORMATS)}")
