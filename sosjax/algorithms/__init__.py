@@ -1,6 +1,6 @@
 """The algorithm catalogue: `get("de", f=0.7)` builds one, and `names()` lists them.
 
-The combinators build algorithms from other algorithms.
+The combinators build algorithms from other algorithms, and `Evosax` runs that package's strategies.
 """
 
 from importlib import import_module
@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from sosjax.algorithms.combinators.selection import AdaptiveSelection
     from sosjax.algorithms.combinators.sequence import Sequence
     from sosjax.algorithms.combinators.turns import Combinator, History, Turn
+    from sosjax.algorithms.evosax import Evosax
 
 __all__ = [
     "AdaptiveSelection",
     "Combinator",
+    "Evosax",
     "History",
     "Hybrid",
     "ResampledInheritance",
@@ -30,18 +32,19 @@ __all__ = [
 
 # Imported on first use, so that a study pays only for its own algorithms.
 _MODULES = {
-    "AdaptiveSelection": "selection",
-    "Combinator": "turns",
-    "History": "turns",
-    "Hybrid": "hybrid",
-    "ResampledInheritance": "restart",
-    "Restart": "restart",
-    "Sequence": "sequence",
-    "Turn": "turns",
+    "AdaptiveSelection": "combinators.selection",
+    "Combinator": "combinators.turns",
+    "Evosax": "evosax",
+    "History": "combinators.turns",
+    "Hybrid": "combinators.hybrid",
+    "ResampledInheritance": "combinators.restart",
+    "Restart": "combinators.restart",
+    "Sequence": "combinators.sequence",
+    "Turn": "combinators.turns",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.combinators.{_MODULES[name]}"), name)
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import sosjax
-from sosjax.algorithms.evosax import Evosax
+from sosjax.algorithms import Evosax
 
 pytest.importorskip("evosax")
 
