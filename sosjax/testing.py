@@ -14,6 +14,7 @@ from sosjax.algorithms import get
 from sosjax.engine import programs
 from sosjax.engine.job import Goal, Job, Tile, check_fit, prepare
 from sosjax.engine.loop import TileLoop
+from sosjax.engine.precision import full_precision
 from sosjax.engine.seeds import run_seeds
 from sosjax.protocol.algorithm import Algorithm
 from sosjax.protocol.parameters import parameters_of
@@ -107,7 +108,7 @@ def _portable_program(function: Callable[..., Any], shapes: list[jax.ShapeDtypeS
     program = programs.compile_function(function, shapes, jax.local_devices()[0])
     _require(not re.search(r'call_target="\w*callback', program.as_text()), "it calls back to the host")
     # Under the settings with which it was compiled, JAX does not trace it again.
-    with jax.enable_x64(True), jax.default_matmul_precision("highest"):
+    with full_precision():
         jax.export.export(jax.jit(function), platforms=["cuda"])(*shapes)
     return program
 
@@ -117,7 +118,7 @@ def _check_trace(job: Job, seeds: np.ndarray) -> None:
     algorithms, task, lane_seeds = job.arguments(Tile([job.example], seeds[:1]), 1)
     algorithm = jax.tree.map(lambda column: column[0], algorithms)
     with jax.enable_x64(True):
-        jax.eval_shape(TileLoop(job.stepper, job.kernel)._whole_run, algorithm, task, lane_seeds[0])
+        jax.eval_shape(TileLoop(job.stepper, job.kernel).whole_run, algorithm, task, lane_seeds[0])
 
 
 def _require(kept: Any, broken: str) -> None:

@@ -10,14 +10,14 @@ from sosjax.operators.crossover import rate_from_alpha
 
 
 class RateOrAlpha:
-    """For an algorithm with both parameters. `unless_given` holds the one that applies if neither is set."""
+    """For an algorithm with both parameters. `_unless_given` holds the one that applies if neither is set."""
 
-    unless_given: ClassVar[dict[str, float]]
+    _unless_given: ClassVar[dict[str, float]]
     cr: float | None
     alpha: float | None
 
     def _with_rate(self: Any) -> Any:
-        return replace(self, **self.unless_given) if self.cr is None and self.alpha is None else self
+        return replace(self, **self._unless_given) if self.cr is None and self.alpha is None else self
 
     def _rate(self, dimension: int) -> Array | float:
         given = self._with_rate()

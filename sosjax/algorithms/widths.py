@@ -13,7 +13,7 @@ import jax.numpy as jnp
 from jax import Array, lax
 
 from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
-from sosjax.protocol.lanes import when
+from sosjax.protocol.lanes import when_in_place
 
 _MOST_PADDING = 2
 
@@ -101,7 +101,7 @@ class Piecewise(Algorithm):
             proposal, inner = self.inner.ask(key, old[1])
             return spelt_out(proposal, state.space, len(state.fitness)), inner
 
-        whole, inner = when(state.cursor == 0, refilled, (state.proposal, state.inner))
+        whole, inner = when_in_place(state.cursor == 0, refilled, (state.proposal, state.inner))
         x, parents = (lax.dynamic_slice_in_dim(a, state.cursor, self.width) for a in (whole.x, whole.parents))
         left = whole.live - state.cursor
         surcharge = jnp.where(left <= self.width, whole.surcharge, 0)
@@ -126,7 +126,7 @@ class Piecewise(Algorithm):
 
         cursor = state.cursor + self.width
         complete = cursor >= whole.live
-        inner = when(complete, told, state.inner)
+        inner = when_in_place(complete, told, state.inner)
         return state._replace(
             inner=inner, proposal=whole, fitness=values, cursor=jnp.where(complete, 0, cursor)
         )

@@ -14,6 +14,7 @@ from jax import Array
 from sosbench import Problem
 from sosjax.engine.calls import HostFunction
 from sosjax.engine.job import Job, Tile
+from sosjax.engine.precision import full_precision
 from sosjax.engine.run import Batch, Run, Stepper, Task
 from sosjax.protocol.algorithm import Algorithm
 from sosjax.protocol.lanes import RUN_AXIS
@@ -83,7 +84,7 @@ class HostRun:
             step, arguments = self._steps.advance, (self._run, self._batch, self._padded(np.empty(0)))
 
     def _call(self, step: Callable[..., Any], *arguments: Any) -> Any:
-        with jax.enable_x64(True), jax.default_matmul_precision("highest"):
+        with full_precision():
             return step(*self._shared, *arguments)
 
     def _padded(self, values: np.ndarray) -> np.ndarray:

@@ -24,9 +24,10 @@ class TileLoop:
     def __call__(self, algorithms: Algorithm, task: Task, seeds: Array) -> dict[str, Array]:
         # The loop sits inside vmap, with a condition common to all lanes. So whatever is the same in
         # every run, such as a generation count, stays a scalar and can steer a real branch.
-        return jax.vmap(self._whole_run, in_axes=(0, None, 0), axis_name=RUN_AXIS)(algorithms, task, seeds)
+        return jax.vmap(self.whole_run, in_axes=(0, None, 0), axis_name=RUN_AXIS)(algorithms, task, seeds)
 
-    def _whole_run(self, algorithm: Algorithm, task: Task, seeds: Array) -> dict[str, Array]:
+    def whole_run(self, algorithm: Algorithm, task: Task, seeds: Array) -> dict[str, Array]:
+        """One lane."""
         run = self.stepper.start(algorithm, task, seeds)
         while algorithm.narrowed(run.state) is not None:
             run = self._stage(algorithm, task, run, last=False)

@@ -13,6 +13,7 @@ import numpy as np
 from sosjax.engine import cache
 from sosjax.engine.job import Job, Tile
 from sosjax.engine.loop import TileLoop
+from sosjax.engine.precision import full_precision
 
 # Each is a matter of speed alone, and is dropped where this XLA does not know it. Do not ask for
 # 512-bit vectors: jaxlib 0.10 then computes arctan wrongly.
@@ -81,8 +82,7 @@ def compile_function(function: Callable[..., Any], shapes: list[jax.ShapeDtypeSt
     # JAX 0.12 deprecates the class in favour of a function that 0.10 may lack.
     on_one = getattr(jax.sharding, "make_single_device_sharding", None) or jax.sharding.SingleDeviceSharding
     placed = on_one(device)
-    # Without "highest", a GPU multiplies float32 matrices with a 10-bit mantissa.
-    with jax.enable_x64(True), jax.default_matmul_precision("highest"):
+    with full_precision():
         lowered = jax.jit(function, in_shardings=placed, out_shardings=placed).lower(*shapes)
         return _compile_for_cpu(lowered) if device.platform == "cpu" else lowered.compile()
 

@@ -8,6 +8,7 @@ from sosjax.engine.job import Job
 # A processor is fastest when a tile's arrays stay in its cache.
 _CPU_TILE_NUMBERS = 20_000
 _MOST_CPU_LANES = 32
+_DWARFS = 32
 # Past eight lanes, a tile of this size gains nothing more, and its spare lanes are waste.
 _AMPLE_LANES, _AMPLE_NUMBERS = 8, 8_000
 # Work is counted in evaluations times dimension; a core does very roughly 10^8 of these a second.
@@ -37,8 +38,11 @@ def cpu_lanes(job: Job) -> int:
     """It depends on the job alone, so a run's rounding never depends on what else is in the study."""
     if job.kernel is None:
         return host.lanes(job)
-    numbers = job.width * len(job.task.lower) + job.state_size // 2
-    limits = (_CPU_TILE_NUMBERS / numbers, _LONGEST_CPU_TILE_WORK / run_work(job), _MOST_CPU_LANES)
+    proposed = job.width * len(job.task.lower)
+    numbers = proposed + job.state_size // 2
+    # A state that dwarfs the candidates, as in a hybrid, lies mostly untouched in a step.
+    touched = numbers // 4 if job.state_size > _DWARFS * proposed else numbers
+    limits = (_CPU_TILE_NUMBERS / touched, _LONGEST_CPU_TILE_WORK / run_work(job), _MOST_CPU_LANES)
     return _power_of_two_below(min(*limits, max(_AMPLE_LANES, _AMPLE_NUMBERS / numbers)))
 
 

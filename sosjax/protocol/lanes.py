@@ -1,6 +1,7 @@
 """Control flow for code that runs under `vmap`, one lane per run."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import TypeVar
 
 import jax
@@ -32,11 +33,23 @@ def when(condition: ArrayLike, update: Callable[[Tree], Tree], value: Tree) -> T
     Under `vmap`, `lax.cond` on a run's own condition computes both arms at every step. This skips the
     update unless some run of the tile needs it, so it suits costly, rare work. Keep `value` small.
     """
+    return lax.cond(in_any_run(condition), partial(_updated, condition, update), lambda old: old, value)
 
-    def updated(old: Tree) -> Tree:
-        return same_types(select(condition, update(old), old), old)
 
-    return lax.cond(in_any_run(condition), updated, lambda old: old, value)
+def when_in_place(condition: ArrayLike, update: Callable[[Tree], Tree], value: Tree) -> Tree:
+    """`when` for a large `value`, which a branch would copy even to skip the update.
+
+    It is a loop of at most one round, so work that does not depend on `value` may be done regardless.
+    """
+
+    def once(carry: tuple[Array, Tree]) -> tuple[Array, Tree]:
+        return jnp.asarray(False), _updated(condition, update, carry[1])
+
+    return lax.while_loop(lambda carry: carry[0], once, (in_any_run(condition), same_types(value, value)))[1]
+
+
+def _updated(condition: ArrayLike, update: Callable[[Tree], Tree], old: Tree) -> Tree:
+    return same_types(select(condition, update(old), old), old)
 
 
 def computed_once(value: Tree) -> Tree:

@@ -222,6 +222,10 @@ def _toml_advice(text: str, error: Exception) -> str:
     line = text.split("\n")[int(place[1]) - 1] if place else ""
     if re.search("[“”‘’]", line):
         return 'Use straight quotes (") in place of curly ones.'
+    if re.search(r"[^\S \t\r]", line):
+        return "The line holds a non-breaking or other unusual space; type its spaces again."
+    if line.startswith("```"):
+        return "Remove the lines of backticks round the study."
     if re.search(r"=\s*-?\d+,\d", line):
         return "Write numbers with a decimal point and no separators, and lists in [brackets]."
     return 'Text needs quotes, as in name = "de". `sosjax example quick-start` prints a valid study.'

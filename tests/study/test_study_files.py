@@ -29,6 +29,8 @@ REFUSALS = [
     ('"de"', '"dee"', ["line 12", "Did you mean 'de'"]),
     ('"de"', "de", ["line 12", "quotes"]),
     ('"de"', "“de”", ["line 12", "straight quotes"]),
+    ('"de"', '\u00a0"de"', ["line 12", "non-breaking"]),
+    ("[[algorithms]]", "```\n[[algorithms]]", ["backticks"]),
     ("population = 10", "popsize = 10", ["line 13", "no parameter 'popsize'", "population"]),
     ("population = 10", "population = 2", ["line 13", "too small for rand/1", "at least 3"]),
     ("population = 10", "population = 10.5", ["line 13", "whole number"]),

@@ -14,7 +14,7 @@ from sosjax.protocol.parameters import parameter
 
 
 class _Repeating(Combinator):
-    sole_part: ClassVar[bool] = True
+    _sole_part: ClassVar[bool] = True
 
     inner: Algorithm = parameter(Rosenbrock(), "the algorithm to repeat")
     share: float = parameter(0.25, "most of the budget that one inner run may spend", above=0, high=1)
@@ -58,7 +58,7 @@ class ResampledInheritance(_Repeating, RateOrAlpha):
 
     name: ClassVar[str] = "resampled-inheritance"
     paper: ClassVar[str] = "Caraffini, Neri, Passow and Iacca 2013"
-    unless_given: ClassVar[dict[str, float]] = {"cr": 0.95}
+    _unless_given: ClassVar[dict[str, float]] = {"cr": 0.95}
 
     cr: float | None = parameter(None, "crossover rate; 0.95 unless alpha is given", low=0, high=1)
     alpha: float | None = parameter(None, "sets cr = 2^(-1/(D alpha))", above=0, high=1)

@@ -22,7 +22,7 @@ class Sequence(Combinator):
     """
 
     name: ClassVar[str] = "sequence"
-    first_part_returns: ClassVar[bool] = False
+    _first_part_returns: ClassVar[bool] = False
 
     stages: tuple[Algorithm, ...] = parameter((DE(), Rosenbrock()), "the algorithms, in order")
     shares: tuple[float, ...] | None = parameter(None, "each stage's share of the budget; equal by default")

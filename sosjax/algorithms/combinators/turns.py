@@ -12,7 +12,7 @@ from jax.typing import ArrayLike
 from sosjax.algorithms.widths import Buffered, Widths, padded, side_by_side, spelt_out
 from sosjax.operators.sampling import rows
 from sosjax.protocol.algorithm import Algorithm, Population, Proposal, Space
-from sosjax.protocol.lanes import same_types, select, when
+from sosjax.protocol.lanes import same_types, select, when_in_place
 
 NO_PART = -1
 
@@ -85,8 +85,8 @@ class Combinator(Algorithm):
     """
 
     default_correction = SharedCorrection()
-    first_part_returns: ClassVar[bool] = True  # if not, its only turn may leave out what later ones give
-    sole_part: ClassVar[bool] = False  # every turn is part 0's, so no step needs a branch
+    _first_part_returns: ClassVar[bool] = True  # if not, its only turn may leave out what later ones give
+    _sole_part: ClassVar[bool] = False  # every turn is part 0's, so no step needs a branch
 
     def parts(self) -> tuple[Algorithm, ...]:
         raise NotImplementedError
@@ -170,7 +170,7 @@ class Combinator(Algorithm):
             history=history, inner=tuple(inner), batch=state.batch._replace(x=x, fitness=fitness)
         )
         over = (history.spent >= state.deadline) | (converged & state.until_converged)
-        return when(
+        return when_in_place(
             over & (history.spent < history.space.budget), partial(self._handed_over, turn_key), state
         )
 
@@ -187,7 +187,7 @@ class Combinator(Algorithm):
         )
         inner = list(state.inner)
         for index, part in enumerate(self._running_parts(state)):
-            if index > 0 or self.first_part_returns:
+            if index > 0 or self._first_part_returns:
                 inner[index] = select(history.part == index, part.init(init_key, space), inner[index])
         return state._replace(
             history=history, inner=tuple(inner), deadline=deadline, until_converged=until_converged
@@ -197,9 +197,9 @@ class Combinator(Algorithm):
         return state.widths.fitted(self.parts())
 
     def _in_turn(self, state: State, index: int, update: Any, value: Any) -> Any:
-        if self.sole_part:
+        if self._sole_part:
             return same_types(update(value), value)
-        return when(state.history.part == index, update, value)
+        return when_in_place(state.history.part == index, update, value)
 
     def members(self, state: State) -> Population | None:
         found = [part.members(own) for part, own in zip(self._running_parts(state), state.inner, strict=True)]

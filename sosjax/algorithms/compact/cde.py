@@ -15,7 +15,7 @@ from sosjax.protocol.parameters import parameter
 
 
 class _CrossingIntoElite(RealCompact, RateOrAlpha):
-    unless_given: ClassVar[dict[str, float]] = {"alpha": 0.25}
+    _unless_given: ClassVar[dict[str, float]] = {"alpha": 0.25}
 
     f: float = parameter(0.5, "scale factor", low=0, high=2)
     cr: float | None = parameter(None, "crossover rate; set by alpha unless given", low=0, high=1)

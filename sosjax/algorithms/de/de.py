@@ -7,8 +7,9 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
+from sosjax.algorithms.crossover_rate import RateOrAlpha
 from sosjax.errors import InputError
-from sosjax.operators.crossover import CROSSOVERS, cross, rate_from_alpha
+from sosjax.operators.crossover import CROSSOVERS, cross
 from sosjax.operators.mutation import MUTATIONS, mutate, mutate_members
 from sosjax.operators.sampling import rows
 from sosjax.protocol.algorithm import Algorithm, Proposal, Space
@@ -21,10 +22,11 @@ class State(NamedTuple):
     generation: Array
 
 
-class GenerationalDE(Algorithm):
+class GenerationalDE(RateOrAlpha, Algorithm):
     """A whole generation at a time: `DE` by default, and the base of its close variants."""
 
     ask_only: ClassVar[tuple[str, ...]] = ("mutation", "crossover")
+    _unless_given: ClassVar[dict[str, float]] = {"cr": 0.9}
 
     mutation: str = parameter("rand/1", "mutation strategy", choices=MUTATIONS)
     crossover: str = parameter("bin", "binomial or exponential crossover", choices=CROSSOVERS)
@@ -54,14 +56,8 @@ class GenerationalDE(Algorithm):
             return mutants
         return cross(key, self.crossover, targets, mutants, self._rate(targets.shape[1]))
 
-    def _rate(self, dimension: int) -> Array | float:
-        if self.alpha is not None:
-            return rate_from_alpha(self.alpha, dimension)
-        return 0.9 if self.cr is None else self.cr
-
     def check(self, dimension: int) -> None:
-        if self.cr is not None and self.alpha is not None:
-            raise InputError("cr and alpha both set the crossover rate; give only one of them.")
+        self._check_rate()
         if self.population < (needed := MUTATIONS[self.mutation].donors):
             raise InputError(
                 f"population = {self.population} is too small for {self.mutation}; use at least {needed}."
@@ -70,7 +66,7 @@ class GenerationalDE(Algorithm):
     def canonical(self) -> Self:
         if self.mutation == "current-to-rand/1":
             return replace(self, crossover="bin", cr=None, alpha=None)
-        return replace(self, cr=0.9) if self.cr is None and self.alpha is None else self
+        return self._with_rate()
 
     def variant(self) -> dict[str, str]:
         crossover = "" if self.mutation == "current-to-rand/1" else self.crossover

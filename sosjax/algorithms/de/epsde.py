@@ -75,7 +75,7 @@ class EPSDE(Ensemble):
         strategy, exponential, f_index, cr_index = rows(jnp.indices(shape).reshape(4, -1).T, state.setting).T
         f = rows(jnp.asarray(self.f_pool), f_index)
         cr = jnp.where(strategy == 1, 1, rows(jnp.asarray(self.cr_pool), cr_index))
-        pool = jnp.floor(size / 2 * jnp.maximum(1 - state.generation * size / state.budget, 0)) + 1
+        pool = size * jnp.maximum(state.budget - state.generation * size, 0) // (2 * state.budget) + 1
         pbest = integers(pbest_key, pool, (size,))
         strategy, exponential, f, cr, pbest = computed_once((strategy, exponential == 1, f, cr, pbest))
         mutants = mixed_mutants(mutation_key, STRATEGIES, strategy, targets, rows(targets, pbest), f)

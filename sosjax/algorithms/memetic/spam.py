@@ -43,7 +43,7 @@ class SPAM(TwoLocalSearches):
 
     name: ClassVar[str] = "spam"
     paper: ClassVar[str] = "Caraffini, Neri and Picinali 2014"
-    first_part_returns: ClassVar[bool] = False
+    _first_part_returns: ClassVar[bool] = False
 
     share: float = parameter(0.2, "share of the budget for CMA-ES", above=0, below=1)
     sigma: float = parameter(0.2, "initial step size of CMA-ES, as a fraction of the box", above=0, high=1)
