@@ -4,6 +4,7 @@ import re
 import sys
 import tomllib
 import types
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -37,6 +38,8 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
 def test_study_examples_are_valid(page):
     for text in blocks(page, "toml"):
         keys = tomllib.loads(text)
+        if '"evosax"' in text and not find_spec("evosax"):
+            continue
         if {"problems", "algorithms"} & keys.keys() and ".py:" not in text:
             filler = {
                 "problems": [{"suite": "classic", "functions": "sphere", "dimensions": 5}],

@@ -32,7 +32,7 @@ def shard_paths(path: Path) -> list[Path]:
     return sorted(parts_folder(path).glob("*.h5"))
 
 
-def _name(content: bytes | memoryview) -> str:
+def _name(content: bytes) -> str:
     return f"{sha256(content).hexdigest()[:32]}.h5"
 
 
@@ -51,7 +51,7 @@ def write_shard(
             group["run"] = np.concatenate([part.runs for part in parts])
             for name in parts[0].values:
                 group[name] = np.concatenate([part.values[name] for part in parts])
-    content = image.getbuffer()
+    content = image.getvalue()
     with atomically(folder / _name(content), folder) as temporary:
         temporary.write_bytes(content)
 
