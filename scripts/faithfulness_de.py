@@ -66,9 +66,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=("l-shade", "jso"))
     parser.add_argument("--cec2014", type=int, nargs="+", default=[1, 5, 9, 10, 17], metavar="FUNCTION")
-    parser.add_argument(
-        "--cec2017", type=int, nargs="+", default=[1, 5, 7, 10, 12, 16, 21], metavar="FUNCTION"
-    )
+    parser.add_argument("--cec2017", type=int, nargs="+", default=[1, *range(3, 31)], metavar="FUNCTION")
     parser.add_argument("--cec2017-runs", type=Path, default=CEC_2017_RUNS)
     parser.add_argument("--runs", type=int, default=32, help="ours and minionpy's")
     parser.add_argument("--workers", type=int)
@@ -81,9 +79,9 @@ def main() -> None:
         theirs = {f"cec2017/f{f}": real.error[real.problem == f].to_numpy() for f in options.cec2017}
         if missing := [name for name, errors in theirs.items() if not len(errors)]:
             parser.error(f"the competition has no runs on {', '.join(missing)}")
-        print_rows(
-            our_errors([{"name": "jso"}], "cec2017", options.cec2017, options), "CEC 2017 entry", theirs
-        )
+        ours = our_errors([{"name": "jso"}], "cec2017", options.cec2017, options)
+        # The entry has six significant digits, and runs in one local optimum must tie.
+        print_rows(ours.assign(error=ours.error.map("{:.6g}".format).astype(float)), "CEC 2017 entry", theirs)
     if options.only != "jso":
         theirs = {f"cec2014/f{f}": minionpy_errors(f, options.runs) for f in options.cec2014}
         ours = our_errors([LIKE_MINIONPY, {"name": "l-shade"}], "cec2014", options.cec2014, options)

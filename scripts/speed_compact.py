@@ -8,6 +8,7 @@ time includes the record and the results store.
 
 import argparse
 import os
+import statistics
 import time
 from collections.abc import Callable
 from functools import partial
@@ -60,31 +61,34 @@ def ours(block: dict, budget: int) -> None:
     sosjax.run(sosjax.Study(runs=RUNS, budget=budget, problems=problems, algorithms=[block]), workers=1)
 
 
-def rate(work: Callable[[int], None], budget: int, repeats: int) -> float:
-    """From the quickest call; the first one compiles."""
-    seconds = []
-    for _ in range(1 + repeats):
-        started = time.process_time()
-        work(budget)
-        seconds.append(time.process_time() - started)
-    return RUNS * budget / min(seconds)
+def rate(work: Callable[[int], None], budget: int) -> float:
+    started = time.process_time()
+    work(budget)
+    return RUNS * budget / (time.process_time() - started)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--budget", type=int, default=50_000, help="the baseline runs a tenth of it")
-    parser.add_argument("--repeats", type=int, default=2)
+    parser.add_argument("--rounds", type=int, default=7)
     parser.add_argument("--all", action="store_true", help="time the other compact algorithms too")
     options = parser.parse_args()
     if hasattr(os, "sched_setaffinity"):  # or XLA spends the baseline's time on waking other cores
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
-    baseline = rate(plain, options.budget // 10, options.repeats)
-    print("| Algorithm | Million evaluations per CPU-second | Times the baseline |\n|---|--:|--:|")
-    print(f"| cDE/rand/1/bin in plain JAX | {baseline / 1e6:.2f} | 1.0 |")
+    print("| Algorithm | Million evaluations per CPU-second | Plain JAX | Ratio |\n|---|--:|--:|--:|")
     blocks = {"cde/rand/1/bin": CDE} | {name: {"name": name} for name in OTHERS if options.all}
     for label, block in blocks.items():
-        speed = rate(partial(ours, block), options.budget, options.repeats)
-        print(f"| `{label}` | {speed / 1e6:.2f} | {speed / baseline:.1f} |", flush=True)
+        # They take turns, since a shared host's speed drifts. The first round compiles.
+        _, *rounds = (
+            (rate(partial(ours, block), options.budget), rate(plain, options.budget // 10))
+            for _ in range(1 + options.rounds)
+        )
+        speed, baseline = (statistics.median(side) / 1e6 for side in zip(*rounds, strict=True))
+        ratios = [a / b for a, b in rounds]
+        spread = f"{min(ratios):.1f} to {max(ratios):.1f}x in {len(rounds)} rounds"
+        print(
+            f"| `{label}` | {speed:.2f} | {baseline:.2f} | {speed / baseline:.1f}x ({spread}) |", flush=True
+        )
 
 
 if __name__ == "__main__":
