@@ -28,7 +28,7 @@ def test_a_code_page_is_guessed_aloud(tmp_path, text, encoding):
     ("data", "cause"),
     [
         (b"\x89PNG\0\0\1\2\3\4\5\6\7\x08", "not a text file"),
-        (gzip.compress(b"a,b\n" * 99)[:-9], "cut-off"),
+        (gzip.compress(b"a,b\n" * 99, mtime=0)[:-9], "cut-off"),
         ("éàüöñ\n".encode() + b"\xe9", "row 2"),
     ],
 )
