@@ -9,8 +9,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from importlib.resources import files
 from pathlib import Path
+
+from sosjax.study.examples import example
 
 
 def sosjax(*arguments: object) -> float:
@@ -35,7 +36,7 @@ def main() -> None:
         folder = Path(name)
         results = parser.parse_args().results or folder / "grid.h5"
         if not results.exists():
-            study = (files("sosjax.study.examples") / "sos-tuning.toml").read_text("utf-8")
+            study = example("sos-tuning")
             (folder / "grid.toml").write_text(re.sub(r"(?m)^budget = .*", "budget = 500", study))
             sosjax("run", folder / "grid.toml", "-o", results)
         report = folder / "report"

@@ -34,3 +34,9 @@ def suggest(word: object, choices: Iterable[object]) -> str:
         return f"Did you mean '{by_lower_case[nearest[0]]}'?"
     more = ", ..." if len(names) > _MOST_CHOICES_LISTED else "."
     return f"Choose from: {', '.join(names[:_MOST_CHOICES_LISTED])}{more}"
+
+
+def one_of(value: str, noun: str, choices: Iterable[str]) -> str:
+    if value not in choices:
+        raise InputError(f"Unknown {noun} '{value}'. {suggest(value, choices)}")
+    return value

@@ -8,8 +8,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array, lax
 
+from sosjax.errors import one_of
 from sosjax.operators.erfinv import erfinv
-from sosjax.operators.kinds import require_kind
 from sosjax.operators.sampling import open_uniform32
 from sosjax.protocol.lanes import computed_once
 
@@ -108,7 +108,7 @@ def correct(
     key: Array, kind: str, x: Array, parents: Array, lower: Array, upper: Array
 ) -> tuple[Array, Array]:
     """The rows of `x` inside the box, and which of them were infeasible. NaN counts as infeasible."""
-    require_kind(kind, CORRECTIONS)
+    one_of(kind, "operator", CORRECTIONS)
     infeasible = is_infeasible(x, lower, upper)
     return moved_inside(key, kind, x, parents, lower, upper, infeasible), infeasible
 

@@ -5,7 +5,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from sosjax.operators.kinds import require_kind
+from sosjax.errors import one_of
 from sosjax.operators.sampling import bernoulli, integers, open_uniform32
 
 
@@ -34,7 +34,7 @@ CROSSOVERS = {"bin": binomial_mask, "exp": exponential_mask}
 
 def cross(key: Array, kind: str, target: Array, mutant: Array, cr: ArrayLike) -> Array:
     """`target` with the coordinates that `bin` or `exp` crossover takes from `mutant`."""
-    require_kind(kind, CROSSOVERS)
+    one_of(kind, "operator", CROSSOVERS)
     return jnp.where(CROSSOVERS[kind](key, mutant.shape, cr), mutant, target)
 
 

@@ -6,8 +6,8 @@ from jax import Array
 from jax.typing import ArrayLike
 
 from sosbench import fastmath
+from sosjax.errors import one_of
 from sosjax.operators.bulk import normal_block, uniform_pair
-from sosjax.operators.kinds import require_kind
 from sosjax.operators.sampling import bernoulli, cauchy, integers
 from sosjax.protocol.algorithm import Space
 
@@ -41,7 +41,7 @@ def recombine(
     if kind == "sbx":
         spread = _root(jnp.where(u <= 0.5, 2 * u, 1 / jnp.maximum(2 - 2 * u, 2.0**-30)), eta)
         return (first + second + jnp.where(side < 0.5, spread, -spread) * (first - second)) / 2
-    require_kind(kind, RECOMBINATIONS)
+    one_of(kind, "operator", RECOMBINATIONS)
     return first + (u + (2 * u - 1) * extension) * (second - first)
 
 
@@ -60,7 +60,7 @@ def perturb(
     `gaussian` and `cauchy` add a draw times `scale` times the range. `polynomial` moves by up to one range,
     with distribution index `eta`. `uniform` draws the gene afresh.
     """
-    require_kind(kind, PERTURBATIONS)
+    one_of(kind, "operator", PERTURBATIONS)
     chance_key, key = jax.random.split(key)
     u = jax.random.uniform(key, x.shape, x.dtype)
     if kind == "uniform":

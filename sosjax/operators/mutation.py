@@ -8,7 +8,7 @@ import jax.numpy as jnp
 from jax import Array
 from jax.typing import ArrayLike
 
-from sosjax.operators.kinds import require_kind
+from sosjax.errors import one_of
 from sosjax.operators.ranking import index_of_least
 from sosjax.operators.sampling import distinct_indices, rows
 
@@ -41,7 +41,7 @@ def combine(key: Array, kind: str, x: Array, best: Array, donors: Sequence[Array
 
 def mutate(key: Array, kind: str, population: Array, fitness: Array, f: ArrayLike) -> Array:
     """A mutant for each member. Donors differ from each other and, if there are enough, from the target."""
-    require_kind(kind, MUTATIONS)
+    one_of(kind, "operator", MUTATIONS)
     best = rows(population, index_of_least(jnp.asarray(fitness, float)))
     return mutate_members(key, kind, population, None, best, f)
 

@@ -4,7 +4,7 @@ import jax
 import jax.numpy as jnp
 from jax import Array
 
-from sosjax.operators.kinds import require_kind
+from sosjax.errors import one_of
 from sosjax.operators.ranking import order, ranks
 from sosjax.operators.sampling import distinct_indices, integers, rows
 from sosjax.protocol.lanes import computed_once
@@ -27,7 +27,7 @@ def select_parents(
     `tournament` takes the best of members drawn with replacement. `roulette` weighs a member by its lead
     over the worst, and `rank` by its place from the bottom. `random` takes any two different members.
     """
-    require_kind(kind, SELECTIONS)
+    one_of(kind, "operator", SELECTIONS)
     size, shape = len(fitness), (2, count)
     if kind == "random":
         first, second = distinct_indices(key, size, 2, (count,))
@@ -53,7 +53,7 @@ def survivor_slots(key: Array, kind: str, fitness: Array, child_fitness: Array) 
     `best` keeps the best of members and children. `children` replace the worst members, whatever their
     own fitness. In a `challenge` each child meets a different random member. Members win ties.
     """
-    require_kind(kind, SURVIVALS)
+    one_of(kind, "operator", SURVIVALS)
     size, count = len(fitness), len(child_fitness)
     if kind == "challenge":
         slots = integers(key, size, (1,)) if count == 1 else order(jax.random.uniform(key, (size,)))[:count]

@@ -1,14 +1,6 @@
 """Refusals that many tables and figures share."""
 
-from collections.abc import Iterable
-
-from sosjax.errors import InputError, suggest
-
-
-def one_of(value: str, noun: str, choices: Iterable[str]) -> str:
-    if value not in choices:
-        raise InputError(f"Unknown {noun} '{value}'. {suggest(value, choices)}")
-    return value
+from sosjax.errors import InputError
 
 
 def check_alpha(alpha: float) -> None:

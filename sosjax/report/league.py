@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 import sosstats
-from sosjax.errors import InputError
-from sosjax.report.checks import one_of
+from sosjax.errors import InputError, one_of
 from sosjax.report.layout import Cell, Layout
 from sosjax.report.samples import Samples, Values
 from sosjax.report.table import Table

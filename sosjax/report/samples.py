@@ -10,8 +10,7 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
-from sosjax.errors import InputError, suggest
-from sosjax.report.checks import one_of
+from sosjax.errors import InputError, one_of, suggest
 from sosjax.report.words import plural
 from sosjax.results.model import ProblemInfo, Results
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sosjax.errors import InputError, suggest
+from sosjax.errors import InputError, one_of, suggest
 
 RUN_COLUMNS = ("algorithm", "problem", "dimension", "run", "fitness", "error", "evaluations")
 
@@ -184,8 +184,7 @@ class Results:
         of: str = "population",
     ) -> Series:
         """Diversity of the `population` or of its `fitness` at each checkpoint, if the study recorded it."""
-        if of not in ("population", "fitness"):
-            raise InputError(f"Unknown diversity '{of}'. {suggest(of, ['population', 'fitness'])}")
+        one_of(of, "diversity", ("population", "fitness"))
         return self._series(f"{of}_diversity", algorithm, self.problem(problem, dimension))
 
     def _series(self, quantity: str, algorithm: str, info: ProblemInfo) -> Series:

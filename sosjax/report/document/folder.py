@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from sosjax.errors import InputError
-from sosjax.report.checks import one_of
+from sosjax.errors import InputError, one_of
 from sosjax.report.document import outputs
 from sosjax.report.document.draft import FIGURE_FORMATS, Draft
 from sosjax.results.exporters.output import scratch_beside

@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass, fields
 
-from sosjax.report.checks import check_alpha, one_of
+from sosjax.errors import one_of
+from sosjax.report.checks import check_alpha
 from sosjax.report.comparison import TESTS
 from sosjax.report.plots.curves import BANDS
 from sosjax.report.samples import Values

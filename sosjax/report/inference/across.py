@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 import sosstats
-from sosjax.errors import InputError
-from sosjax.report.checks import one_of
+from sosjax.errors import InputError, one_of
 from sosjax.report.inference import common
 from sosjax.report.inference.per_problem import IMPRECISE_NOTE, INTERVAL_NOTE, pair_outcome
 from sosjax.report.league import Standings

@@ -8,8 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 import sosstats
-from sosjax.errors import InputError
-from sosjax.report.checks import check_alpha, one_of
+from sosjax.errors import InputError, one_of
+from sosjax.report.checks import check_alpha
 from sosjax.report.layout import Layout
 from sosjax.report.samples import Samples
 from sosjax.report.table import Table

@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 import sosstats
-from sosjax.errors import InputError
-from sosjax.report.checks import one_of
+from sosjax.errors import InputError, one_of
 from sosjax.report.inference import common
 from sosjax.report.inference.across import standings_of
 from sosjax.report.samples import Values

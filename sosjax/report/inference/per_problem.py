@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import sosstats
-from sosjax.report.checks import one_of
+from sosjax.errors import one_of
 from sosjax.report.inference import common
 from sosjax.report.samples import Samples, Values
 from sosjax.report.table import Table

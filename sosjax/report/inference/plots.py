@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 import sosstats
-from sosjax.errors import InputError
-from sosjax.report.checks import one_of
+from sosjax.errors import InputError, one_of
 from sosjax.report.inference import common
 from sosjax.report.inference.across import BAYESIAN, standings_of
 from sosjax.report.plots.style import COLOUR_MAP, Plot, axes, colour, legend, line_style, literal

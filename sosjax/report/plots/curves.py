@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from sosjax.report.checks import one_of
+from sosjax.errors import one_of
 from sosjax.report.plots.style import Plot, axes, legend, line_style, literal, set_scale
 from sosjax.report.samples import Samples, one_problem
 from sosjax.results.model import Results, Series

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 
 import sosstats
-from sosjax.errors import InputError, suggest
-from sosjax.report.checks import one_of
+from sosjax.errors import InputError, one_of, suggest
 from sosjax.report.league import Standings
 from sosjax.report.levels import levels_of
 from sosjax.report.plots.style import COLOUR_MAP, Plot, axes, colour, literal, width_beside
